@@ -1,0 +1,32 @@
+/* Where a session's windows end up: on the user's desktop, or in a screenshot. */
+#pragma once
+
+#include "client/lib/pictures.h"
+#include "protocol/util/clock.h"
+
+#define DISPLAY_FD_COUNT 2
+
+struct display;
+
+struct display_listener {
+	void (*send)(void *data, const struct mws_msg *msg);
+	/* The screenshot is saved; or, with an error, the display is of no more use. */
+	void (*done)(void *data, const struct mws_error *error);
+};
+
+struct display *display_create_wayland(const struct display_listener *listener, void *data,
+				       struct mws_error *error);
+struct display *display_create_screenshot(const char *path, const struct display_listener *listener,
+					  void *data, struct mws_error *error);
+void display_destroy(struct display *display);
+
+/* Call once logged in, before the command is sent. Nothing is sent before this. */
+void display_attach(struct display *display, uint32_t seat_id);
+/* Takes the server's messages about windows, pictures and input; refuses any other. */
+bool display_handle(struct display *display, const struct mws_msg *msg, struct mws_fault *fault);
+
+/* Around each wait: prepare fills in what to poll and returns a deadline. */
+int64_t display_prepare(struct display *display, struct pollfd fds[DISPLAY_FD_COUNT]);
+void display_dispatch(struct display *display, const struct pollfd fds[DISPLAY_FD_COUNT]);
+
+struct mws_pictures_stats display_get_stats(const struct display *display);

@@ -1,0 +1,15 @@
+helper_dir_from_bin = fs.relative_to(
+	get_option('prefix') / helper_dir,
+	get_option('prefix') / get_option('bindir'),
+)
+
+ipc = declare_dependency(
+	dependencies: [wire, wayland_server],
+	link_with: static_library(
+		'mws-ipc',
+		'peer.c',
+		'process.c',
+		c_args: '-DMWS_HELPER_DIR_FROM_BIN="@0@"'.format(helper_dir_from_bin),
+		dependencies: [wire, wayland_server],
+	),
+)

@@ -1,0 +1,44 @@
+project(
+	'mercurius',
+	'c',
+	version: '0.1.0',
+	license: 'MIT',
+	meson_version: '>= 1.3',
+	default_options: ['c_std=c11', 'warning_level=2', 'buildtype=debugoptimized', 'b_pie=true'],
+)
+
+cc = meson.get_compiler('c')
+fs = import('fs')
+
+helper_dir = get_option('libexecdir') / 'mws'
+add_project_arguments(
+	'-D_GNU_SOURCE',
+	'-DMWS_VERSION="@0@"'.format(meson.project_version()),
+	cc.get_supported_arguments(
+		'-Wformat=2',
+		'-Wimplicit-fallthrough',
+		'-Wmissing-prototypes',
+		'-Wshadow',
+		'-Wstrict-prototypes',
+		'-Wundef',
+		'-Wvla',
+		'-Wno-unused-parameter',
+		'-fstack-protector-strong',
+	),
+	language: 'c',
+)
+
+# Project headers are named from the top: "protocol/wire/message.h".
+includes = include_directories('.', 'protocol/include')
+
+libm = cc.find_library('m')
+pixman = dependency('pixman-1')
+threads = dependency('threads')
+wayland_server = dependency('wayland-server')
+zstd = dependency('libzstd')
+
+subdir('protocol')
+subdir('compositor')
+if get_option('tests').allowed()
+	subdir('tests')
+endif

@@ -1,0 +1,333 @@
+/*
+ * The Mercurius Window System protocol: the opcodes, constants and structures of
+ * draft-ross-mercurius-02, and the extensions that docs/protocol.md specifies.
+ *
+ * Structures show the order of fields. On the wire they are big-endian and unpadded.
+ */
+#ifndef MWS_PROTOCOL_H
+#define MWS_PROTOCOL_H
+
+#include <stdint.h>
+
+#define MWS_MAGIC_VALUE 0x4D575331u /* "MWS1" */
+#define MWS_PROTOCOL_VERSION 1
+#define MWS_DEFAULT_PORT 49152
+#define MWS_ALPN "mws"
+
+struct MwsHeader {
+	uint32_t magic;
+	uint16_t type;
+	uint16_t reserved; /* zero */
+	uint32_t length; /* of the payload that follows */
+};
+
+#define MWS_HEADER_SIZE 12
+/* Whole messages, header included. One on the video stream fits a single packet. */
+#define MWS_MAX_MESSAGE_SIZE 16384
+#define MWS_MAX_VIDEO_MESSAGE_SIZE 1144
+
+enum MwsOpcode {
+	MWS_NULL = 0, /* never valid */
+
+	MWS_QUERY = 1,
+	MWS_AUTH_CHALLENGE = 2,
+	MWS_AUTH_RESPONSE = 3,
+	MWS_SURFACE_CAPS = 4,
+	MWS_AUDIO_CAPS = 5,
+	MWS_SESSION_INFO = 6,
+
+	MWS_SESSION_RESUME_OFFER = 100,
+	MWS_SESSION_RESUME_REQUEST = 101,
+	MWS_SESSION_RESUME_COMPLETE = 102,
+	MWS_SESSION_DETACH = 103,
+	MWS_EXEC_REQUEST = 110,
+	MWS_EXEC_RESULT = 111,
+
+	MWS_CREATE_WINDOW = 200,
+	MWS_WINDOW_CREATED = 201,
+	MWS_DESTROY_WINDOW = 202,
+	MWS_WINDOW_DESTROYED = 203,
+	MWS_MAP_WINDOW = 204,
+	MWS_UNMAP_WINDOW = 205,
+	MWS_CONFIGURE_WINDOW = 206,
+	MWS_FOCUS_WINDOW = 207,
+	MWS_SWAPCHAIN_REVOKED = 208,
+
+	MWS_VK_SUBMIT = 300,
+	MWS_VK_SYNC = 301,
+	MWS_VK_DESTROY = 302,
+
+	MWS_INPUT_EVENT = 400,
+	MWS_INPUT_ACK = 401,
+
+	MWS_AV1_FRAME = 500,
+	MWS_PLACEHOLDER_FRAME = 501,
+
+	MWS_AUDIO_PLAYBACK_OPEN = 600,
+	MWS_AUDIO_PLAYBACK_ACCEPT = 601,
+	MWS_AUDIO_PLAYBACK_REJECT = 602,
+	MWS_AUDIO_PLAYBACK_DATA = 603,
+	MWS_AUDIO_PLAYBACK_CLOSE = 604,
+	MWS_AUDIO_CAPTURE_OPEN = 620,
+	MWS_AUDIO_CAPTURE_ACCEPT = 621,
+	MWS_AUDIO_CAPTURE_REJECT = 622,
+	MWS_AUDIO_CAPTURE_DATA = 623,
+	MWS_AUDIO_CAPTURE_CLOSE = 624,
+
+	MWS_ERROR = 700,
+
+	/* Extensions to the handshake */
+	MWS_AUTH_NONCE = 50,
+
+	/* Extensions to session management */
+	MWS_SESSION_END = 150,
+	MWS_SESSION_ENDED = 151,
+
+	/* Extensions to windows */
+	MWS_OUTPUT = 250,
+	MWS_WINDOW_STATE = 251,
+	MWS_WINDOW_CLOSE = 252,
+	MWS_WINDOW_REQUEST = 253,
+	MWS_POPUP_PLACE = 254,
+	MWS_CURSOR = 255,
+
+	/* Extensions to rendering */
+	MWS_DRAW = 350,
+	MWS_DRAW_SHAPE = 351,
+
+	/* Extensions to input */
+	MWS_KEYMAP = 450,
+	MWS_KEY_REPEAT = 451,
+	MWS_MODIFIERS = 452,
+
+	/* A command's standard input, output and error */
+	MWS_EXEC_DATA = 800,
+	MWS_EXEC_CREDIT = 801,
+};
+
+/* The ranges that never hold a standard opcode. */
+#define MWS_OPCODE_PRIVATE_FIRST 900
+#define MWS_OPCODE_PRIVATE_LAST 999
+
+enum MwsStream {
+	MWS_STREAM_CONTROL = 0,
+	MWS_STREAM_RENDER = 1,
+	MWS_STREAM_INPUT = 2,
+	MWS_STREAM_VIDEO = 3, /* unordered, partially reliable */
+	MWS_STREAM_AUDIO = 4,
+	MWS_STREAM_BULK_FIRST = 16,
+	MWS_STREAM_WINDOW_FIRST = 32, /* one for each top-level window and its popups */
+	MWS_STREAM_COUNT = 288,
+};
+
+/* Errors. The message's type is always MWS_ERROR; these are its error_code. */
+
+enum MwsErrorCode {
+	MWS_ERROR_PROTOCOL = 701,
+	MWS_ERROR_SESSION = 702,
+	MWS_ERROR_TRANSPORT = 703,
+	MWS_ERROR_POLICY = 704,
+	MWS_ERROR_RESOURCE = 705,
+};
+
+struct MwsError {
+	uint32_t error_code;
+	uint32_t offending_type;
+	uint32_t window_id; /* 0 if none applies */
+	uint32_t fatal;
+	char description[]; /* UTF-8, to the end of the payload */
+};
+
+/* Login */
+
+#define MWS_MAX_MECHANISM_NAME 64
+#define MWS_MECHANISM_PAM "PAM"
+#define MWS_MECHANISM_SSHKEY "SSHKEY"
+#define MWS_MECHANISM_FIDO2 "FIDO2"
+#define MWS_MECHANISM_WEBAUTHN "WEBAUTHN"
+#define MWS_MECHANISM_KERBEROS "KERBEROS"
+#define MWS_MECHANISM_OAUTH2 "OAUTH2"
+#define MWS_MECHANISM_PRIVATE_PREFIX "X-"
+
+enum MwsRole {
+	MWS_ROLE_TERMINAL = 0,
+	MWS_ROLE_PROGRAM = 1,
+};
+
+/* What an end can receive, in MWS_QUERY and MWS_SURFACE_CAPS. */
+enum MwsCapability {
+	MWS_CAP_WINDOWS = 1 << 0, /* the window, drawing and input extensions */
+	MWS_CAP_AV1 = 1 << 1,
+	MWS_CAP_STDIO = 1 << 2,
+};
+
+/* Commands */
+
+enum MwsExecStatus {
+	MWS_EXEC_STARTED = 0,
+	MWS_EXEC_EXITED = 1, /* value is the exit status */
+	MWS_EXEC_KILLED = 2, /* value is the signal */
+	MWS_EXEC_FAILED = 3,
+};
+
+/* The bytes that each of a command's three pipes may carry before its first MWS_EXEC_CREDIT. */
+#define MWS_EXEC_INITIAL_CREDIT (4u << 20)
+
+enum MwsEncoding {
+	MWS_ENCODING_AUTO = 0,
+	MWS_ENCODING_LOSSLESS = 1,
+	MWS_ENCODING_AV1 = 2,
+};
+
+/* Windows */
+
+#define MWS_MAX_WINDOWS 1024
+#define MWS_MAX_WINDOW_SIDE 16384
+#define MWS_MAX_WINDOW_PIXELS (1 << 26)
+/* The pixels of all of a session's windows together. */
+#define MWS_MAX_SESSION_PIXELS (1 << 29)
+#define MWS_MAX_POPUP_DEPTH 32
+#define MWS_MAX_CURSOR_SIDE 512
+#define MWS_MAX_TITLE 1024
+#define MWS_MAX_KEYMAP_SIZE (1 << 20)
+/* Scales are in 120ths. */
+#define MWS_SCALE_ONE 120
+
+enum MwsWindowKind {
+	MWS_WINDOW_TOPLEVEL = 0,
+	MWS_WINDOW_POPUP = 1,
+	MWS_WINDOW_CURSOR = 2,
+};
+
+enum MwsWindowState {
+	MWS_STATE_MAXIMIZED = 1 << 0,
+	MWS_STATE_FULLSCREEN = 1 << 1,
+	MWS_STATE_RESIZING = 1 << 2,
+	MWS_STATE_ACTIVATED = 1 << 3,
+	MWS_STATE_TILED_LEFT = 1 << 4,
+	MWS_STATE_TILED_RIGHT = 1 << 5,
+	MWS_STATE_TILED_TOP = 1 << 6,
+	MWS_STATE_TILED_BOTTOM = 1 << 7,
+	MWS_STATE_HIDDEN = 1 << 8,
+	MWS_STATE_DECORATED = 1 << 9, /* the terminal draws the frame */
+};
+
+enum MwsWindowAction {
+	MWS_ACTION_MAXIMIZE = 0,
+	MWS_ACTION_UNMAXIMIZE = 1,
+	MWS_ACTION_FULLSCREEN = 2,
+	MWS_ACTION_UNFULLSCREEN = 3,
+	MWS_ACTION_MINIMIZE = 4,
+	MWS_ACTION_MOVE = 5,
+	MWS_ACTION_RESIZE = 6,
+	MWS_ACTION_MENU = 7,
+};
+
+/* Input. Kinds below 64 have XI2's event numbers. */
+
+enum MwsInputKind {
+	MWS_INPUT_KEY_PRESS = 2,
+	MWS_INPUT_KEY_RELEASE = 3,
+	MWS_INPUT_BUTTON_PRESS = 4,
+	MWS_INPUT_BUTTON_RELEASE = 5,
+	MWS_INPUT_MOUSE_MOVE = 6,
+	MWS_INPUT_ENTER = 7,
+	MWS_INPUT_LEAVE = 8,
+	MWS_INPUT_FOCUS_IN = 9,
+	MWS_INPUT_FOCUS_OUT = 10,
+	MWS_INPUT_MOUSE_DRAG = 64,
+	MWS_INPUT_SCROLL = 65,
+	MWS_INPUT_KEY_HELD = 66,
+};
+
+/* The code of a scroll event: its source, plus flags. */
+enum MwsScroll {
+	MWS_SCROLL_WHEEL = 0,
+	MWS_SCROLL_FINGER = 1,
+	MWS_SCROLL_CONTINUOUS = 2,
+	MWS_SCROLL_WHEEL_TILT = 3,
+	MWS_SCROLL_SOURCE_MASK = 3,
+	MWS_SCROLL_STOP_X = 1 << 2,
+	MWS_SCROLL_STOP_Y = 1 << 3,
+	MWS_SCROLL_INVERTED = 1 << 4,
+};
+
+/* A terminal repeats MWS_INPUT_KEY_HELD this often while a key is down. */
+#define MWS_KEY_HELD_INTERVAL_MS 50
+
+/* Sound */
+
+enum MwsSampleFormat {
+	MWS_SAMPLE_S16 = 0,
+	MWS_SAMPLE_S24 = 1,
+	MWS_SAMPLE_F32 = 2,
+};
+
+struct MwsAudioOpenPlayback {
+	uint32_t stream_id;
+	uint32_t sample_rate;
+	uint32_t channel_mask;
+	uint8_t format;
+};
+
+struct MwsAudioPlaybackAccept {
+	uint32_t stream_id;
+};
+
+struct MwsAudioPlaybackReject {
+	uint32_t stream_id;
+};
+
+/* Followed by PCM frames. */
+struct MwsAudioPlaybackData {
+	uint32_t stream_id;
+	uint64_t timestamp; /* in frames */
+};
+
+struct MwsAudioPlaybackClose {
+	uint32_t stream_id;
+};
+
+struct MwsAudioOpenCapture {
+	uint32_t stream_id;
+	uint32_t sample_rate;
+	uint32_t channel_mask;
+	uint8_t format;
+};
+
+struct MwsAudioCaptureAccept {
+	uint32_t stream_id;
+};
+
+struct MwsAudioCaptureReject {
+	uint32_t stream_id;
+};
+
+/* Followed by PCM frames. */
+struct MwsAudioCaptureData {
+	uint32_t stream_id;
+	uint64_t timestamp; /* in frames */
+};
+
+struct MwsAudioCaptureClose {
+	uint32_t stream_id;
+};
+
+/* Vulkan surfaces. Include <vulkan/vulkan.h> first to get the structure. */
+
+/* Vulkan gives this value to a render pass structure too: never put ours in a pNext chain. */
+#define VK_STRUCTURE_TYPE_MWS_SURFACE_CREATE_INFO_MWS 1000053000
+
+#ifdef VK_VERSION_1_0
+typedef struct VkMWSSurfaceCreateInfoMWS {
+	VkStructureType sType;
+	const void *pNext;
+	VkDevice device;
+	uint32_t session_id;
+	uint32_t sctp_stream_id;
+	uint32_t window_id;
+	VkExtent2D initial_extent;
+} VkMWSSurfaceCreateInfoMWS;
+#endif
+
+#endif

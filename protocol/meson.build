@@ -1,0 +1,4 @@
+install_headers('include/mws_protocol.h')
+
+subdir('util')
+subdir('wire')

@@ -1,0 +1,69 @@
+/*
+ * One association: SCTP, TLS and sealing, with the backlog in queues of our own.
+ *
+ * It has no loop. The owner waits for the descriptor or the deadline, calls dispatch, and calls
+ * flush before it waits again.
+ */
+#pragma once
+
+#include "protocol/wire/message.h"
+#include <openssl/types.h>
+#include <sys/socket.h>
+
+#define MWS_BINDING_SIZE 32
+
+struct mws_assoc;
+
+enum mws_assoc_end {
+	MWS_ASSOC_CLOSED, /* in good order, by either end */
+	MWS_ASSOC_REFUSED, /* nothing listens there, or there is no route */
+	MWS_ASSOC_UNANSWERED, /* the peer never said a word */
+	MWS_ASSOC_UNTRUSTED, /* verify said no */
+	MWS_ASSOC_LOST, /* it fell silent, or aborted */
+	MWS_ASSOC_FAILED, /* TLS, a seal, or a limit */
+};
+
+/* Handlers may send and close, but not destroy. */
+struct mws_assoc_listener {
+	/* Whether to go on with a peer that shows this certificate. Null accepts any. */
+	bool (*verify)(void *data, X509 *certificate);
+	/* TLS is done, and the peer has proved that it holds its certificate's key. */
+	void (*secured)(void *data);
+	/* Its seal was good; nothing else about it is checked yet. */
+	void (*frame)(void *data, struct mws_frame frame);
+	/* Nothing follows. */
+	void (*ended)(void *data, enum mws_assoc_end end, const char *reason);
+};
+
+struct mws_assoc_stats {
+	int64_t rtt_us;
+	uint64_t bytes_per_s; /* what the path towards the peer is thought to carry */
+	uint64_t queued_bytes;
+	/* Of UDP payloads */
+	uint64_t sent_bytes, received_bytes;
+	uint64_t sent_packets, received_packets, lost_packets;
+};
+
+/* Takes its own references to the certificate and key. Several may be open at once. */
+struct mws_assoc *mws_assoc_connect(const struct sockaddr *address, socklen_t address_size,
+				    X509 *certificate, EVP_PKEY *key,
+				    const struct mws_assoc_listener *listener, void *data,
+				    struct mws_error *error);
+/* Tells the peer at once, if it is still there, and drops the backlog. */
+void mws_assoc_destroy(struct mws_assoc *assoc);
+
+int mws_assoc_get_fd(const struct mws_assoc *assoc);
+int64_t mws_assoc_get_deadline_us(const struct mws_assoc *assoc);
+void mws_assoc_dispatch(struct mws_assoc *assoc);
+void mws_assoc_flush(struct mws_assoc *assoc);
+
+/* Queues a copy. Too large a backlog ends the association. */
+void mws_assoc_send(struct mws_assoc *assoc, struct mws_frame frame);
+/* Delivers the backlog for as long as the peer takes it, and then ends as MWS_ASSOC_CLOSED. */
+void mws_assoc_close(struct mws_assoc *assoc);
+
+/* Once secured. The binding is a TLS exporter value that both ends share. */
+X509 *mws_assoc_get_peer_certificate(const struct mws_assoc *assoc);
+struct mws_bytes mws_assoc_get_binding(const struct mws_assoc *assoc);
+
+struct mws_assoc_stats mws_assoc_get_stats(const struct mws_assoc *assoc);

@@ -1,0 +1,16 @@
+# Each folder adds to unit_tests: 'name': { 'sources': files(...), 'dependencies': [...] }.
+unit_tests = {}
+
+subdir('wire')
+
+foreach name, unit : unit_tests
+	test(
+		name,
+		executable(
+			'test-' + name,
+			unit['sources'],
+			dependencies: [cmocka, unit['dependencies']],
+		),
+		timeout: 180,
+	)
+endforeach
