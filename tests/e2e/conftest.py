@@ -1,0 +1,68 @@
+"""Fixtures. Each test gets machines of its own, and must leave no process on them.
+
+MWS_BUILD names the build tree to test; the default is `build`.
+"""
+
+import contextlib
+import os
+import tempfile
+from pathlib import Path
+
+import pytest
+from support.desktop import Desktop
+from support.install import SOURCE, Install
+from support.processes import Sandbox
+from support.relay import Relay
+from support.workstation import Terminal, Workstation
+
+
+@pytest.fixture(scope="session")
+def install():
+    with tempfile.TemporaryDirectory(prefix="mws-install-", dir="/tmp") as folder:
+        yield Install(SOURCE / os.environ.get("MWS_BUILD", "build"), Path(folder))
+
+
+@pytest.fixture
+def sandbox(install):
+    with contextlib.closing(Sandbox(install)) as opened:
+        yield opened
+
+
+@pytest.fixture
+def workstation(sandbox):
+    """A running mwsd that trusts nobody yet."""
+    return Workstation(sandbox.host("workstation")).start()
+
+
+@pytest.fixture
+def laptop(sandbox):
+    """The Host that the terminal and the desktop share."""
+    return sandbox.host("laptop")
+
+
+@pytest.fixture
+def terminal(laptop, workstation):
+    """A terminal that the workstation admits. It has a display if the test has `desktop`."""
+    admitted = Terminal(laptop, workstation)
+    workstation.admit(admitted)
+    return admitted
+
+
+@pytest.fixture
+def desktop(laptop):
+    return Desktop(laptop)
+
+
+@pytest.fixture
+def relay(workstation):
+    with contextlib.closing(Relay(workstation.port)) as opened:
+        yield opened
+
+
+@pytest.hookimpl(wrapper=True)
+def pytest_runtest_makereport(item):
+    """Shows what every program logged beside a failure."""
+    report = yield
+    if report.failed and (opened := getattr(item, "funcargs", {}).get("sandbox")):
+        report.sections.append(("logs", opened.logs()))
+    return report

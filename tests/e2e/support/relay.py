@@ -1,0 +1,84 @@
+"""A man in the middle, on loopback, between one mwsc and a test's own mwsd."""
+
+import select
+import socket
+import threading
+from typing import NamedTuple
+
+from .events import Log
+
+UP, DOWN = "up", "down"
+
+
+class Packet(NamedTuple):
+    direction: str
+    data: bytes
+
+
+class Relay:
+    """Forwards UDP, and records in `packets` all that either end sends.
+
+    `filter` turns each Packet into the payloads to forward in its place: none drops it.
+    """
+
+    address = "127.0.0.1"
+
+    def __init__(self, port):
+        self.packets = Log("the relay")
+        self.filter = lambda packet: [packet.data]
+        self._sockets = {UP: self._open(), DOWN: self._open()}
+        self._peers = {UP: (self.address, port), DOWN: None}
+        self.port = self._sockets[DOWN].getsockname()[1]
+        self._held = None
+        self._lock = threading.Lock()
+        self._quit, self._quitter = socket.socketpair()
+        self._thread = threading.Thread(target=self._run, daemon=True)
+        self._thread.start()
+
+    def _open(self):
+        udp = socket.socket(socket.AF_INET, socket.SOCK_DGRAM)
+        udp.setsockopt(socket.SOL_SOCKET, socket.SO_RCVBUF, 4 << 20)
+        udp.bind((self.address, 0))
+        return udp
+
+    def _run(self):
+        while True:
+            ready = select.select([*self._sockets.values(), self._quit], [], [])[0]
+            if self._quit in ready:
+                return
+            for udp in ready:
+                data, sender = udp.recvfrom(65536)
+                direction = UP if udp is self._sockets[DOWN] else DOWN
+                if direction == UP:
+                    self._peers[DOWN] = sender
+                self._forward(Packet(direction, data))
+
+    def _forward(self, packet):
+        with self._lock:
+            if self._held is None:
+                for data in self.filter(packet):
+                    self.inject(packet.direction, data)
+            else:
+                self._held.append(packet)
+        self.packets.append(packet)
+
+    def inject(self, direction, data):
+        """Sends a packet that seems to come from the other end."""
+        self._sockets[direction].sendto(data, self._peers[direction])
+
+    def stall(self):
+        """Holds every packet back until `resume`."""
+        with self._lock:
+            self._held = []
+
+    def resume(self):
+        with self._lock:
+            held, self._held = self._held, None
+            for packet in held:
+                self.inject(*packet)
+
+    def close(self):
+        self._quitter.close()
+        self._thread.join()
+        for udp in [*self._sockets.values(), self._quit]:
+            udp.close()

@@ -1,0 +1,35 @@
+tool_scanner = find_program('wayland-scanner', native: true)
+tool_protocol_dir = dependency('wayland-protocols').get_variable('pkgdatadir')
+tool_protocols = []
+foreach xml : [
+	'protocols/desktop-control.xml',
+	tool_protocol_dir / 'stable/tablet/tablet-v2.xml',
+	tool_protocol_dir / 'stable/viewporter/viewporter.xml',
+	tool_protocol_dir / 'stable/xdg-shell/xdg-shell.xml',
+	tool_protocol_dir / 'staging/cursor-shape/cursor-shape-v1.xml',
+]
+	foreach kind, suffix : { 'client-header': 'client-protocol.h', 'private-code': 'protocol.c' }
+		tool_protocols += custom_target(
+			input: xml,
+			output: '@BASENAME@-' + suffix,
+			command: [tool_scanner, kind, '@INPUT@', '@OUTPUT@'],
+		)
+	endforeach
+endforeach
+
+tool = declare_dependency(
+	sources: [tool_protocols, 'tool.c'],
+	dependencies: [dependency('wayland-client'), util],
+)
+
+executable(
+	'mws-robot',
+	files('robot/keyboard.c', 'robot/main.c', 'robot/pointer.c', 'robot/screen.c'),
+	dependencies: [tool, dependency('xkbcommon')],
+)
+
+executable(
+	'mws-puppet',
+	files('puppet/input.c', 'puppet/main.c', 'puppet/pattern.c', 'puppet/shell.c', 'puppet/surface.c'),
+	dependencies: [tool, libm],
+)

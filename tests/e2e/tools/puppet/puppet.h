@@ -1,0 +1,49 @@
+/* The puppet is a Wayland program that does as it is told, and says what happens to it. */
+#pragma once
+
+#include "tests/e2e/tools/puppet/pattern.h"
+#include "tests/e2e/tools/tool.h"
+
+struct buffer {
+	struct wl_buffer *wl;
+	int fd;
+	uint32_t *pixels;
+	int width, height;
+	bool has_alpha, busy;
+};
+
+struct surface {
+	int id;
+	struct wl_surface *wl;
+	struct wl_subsurface *subsurface;
+	struct wp_viewport *viewport;
+	struct xdg_surface *xdg;
+	struct xdg_toplevel *toplevel;
+	struct xdg_popup *popup;
+
+	struct pattern pattern;
+	/* Pixels around the window's geometry, as for a shadow. */
+	int margin;
+	struct buffer buffers[3];
+	struct wl_callback *frame;
+	bool configured, dirty, ignores_frames, counts_keys;
+	int animation_hz;
+	int64_t animation_start_us;
+};
+
+extern const struct tool_command surface_commands[], shell_commands[], input_commands[];
+
+/* The surface that the command's next argument numbers, made at its first mention. */
+struct surface *surface_argument(void);
+/* Draws now, or as soon as the compositor allows. */
+void surface_redraw(struct surface *surface);
+void surfaces_count_key(void);
+int64_t surfaces_animate(int64_t now_us);
+
+void shell_init(void);
+void shell_destroy_role(struct surface *surface);
+
+struct wl_seat *input_seat(void);
+/* The serial of the last press. */
+uint32_t input_serial(void);
+void input_init(void);
