@@ -17,9 +17,11 @@ foreach xml : [
 	endforeach
 endforeach
 
+tool_dependencies = [dependency('wayland-client'), util]
 tool = declare_dependency(
-	sources: [tool_protocols, 'tool.c'],
-	dependencies: [dependency('wayland-client'), util],
+	sources: tool_protocols,
+	link_with: static_library('tool', 'tool.c', dependencies: tool_dependencies),
+	dependencies: tool_dependencies,
 )
 
 executable(
