@@ -1,3 +1,25 @@
 # The programs are built side by side here, which is how each finds the next in a build tree.
 
 subdir('ipc')
+
+executable(
+	'mwsd',
+	'daemon/auth.c',
+	'daemon/listener.c',
+	'daemon/login.c',
+	'daemon/main.c',
+	'daemon/sessions.c',
+	'daemon/settings.c',
+	dependencies: [ipc, trust],
+	install: true,
+)
+
+executable(
+	'mws-monitor',
+	'monitor/descendants.c',
+	'monitor/main.c',
+	'monitor/runtime_dir.c',
+	dependencies: ipc,
+	install: true,
+	install_dir: helper_dir,
+)

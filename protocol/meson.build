@@ -2,3 +2,4 @@ install_headers('include/mws_protocol.h')
 
 subdir('util')
 subdir('wire')
+subdir('trust')

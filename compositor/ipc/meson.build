@@ -7,6 +7,7 @@ ipc = declare_dependency(
 	dependencies: [wire, wayland_server],
 	link_with: static_library(
 		'mws-ipc',
+		'helper.c',
 		'peer.c',
 		'process.c',
 		c_args: '-DMWS_HELPER_DIR_FROM_BIN="@0@"'.format(helper_dir_from_bin),

@@ -1,69 +1,10 @@
 #include "compositor/ipc/process.h"
 
-#include <errno.h>
-#include <fcntl.h>
 #include <limits.h>
-#include <signal.h>
-#include <spawn.h>
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
 #include <unistd.h>
-
-enum {
-	FD_COUNT = PROCESS_PARENT_FD + 1,
-};
-
-/* sources gets copies above the targets, so that placing one descriptor cannot replace another. */
-static int arrange_fds(const struct process_spec *spec, posix_spawn_file_actions_t *actions,
-		       int sources[FD_COUNT])
-{
-	int result = 0;
-	for (int i = 0; i < FD_COUNT && !result; i++) {
-		if (spec->fds[i] < 0)
-			result = posix_spawn_file_actions_addopen(actions, i, "/dev/null", O_RDWR,
-								  0);
-		else if ((sources[i] = fcntl(spec->fds[i], F_DUPFD_CLOEXEC, FD_COUNT)) < 0)
-			result = errno;
-		else
-			result = posix_spawn_file_actions_adddup2(actions, sources[i], i);
-	}
-	int first_closed = spec->fds[PROCESS_PARENT_FD] < 0 ? PROCESS_PARENT_FD : FD_COUNT;
-	return result ? result : posix_spawn_file_actions_addclosefrom_np(actions, first_closed);
-}
-
-pid_t process_spawn(const struct process_spec *spec, struct mws_error *error)
-{
-	sigset_t none, all;
-	sigemptyset(&none);
-	sigfillset(&all);
-	posix_spawnattr_t attributes;
-	posix_spawnattr_init(&attributes);
-	posix_spawnattr_setsigmask(&attributes, &none);
-	posix_spawnattr_setsigdefault(&attributes, &all);
-	posix_spawnattr_setflags(&attributes,
-				 POSIX_SPAWN_SETSIGMASK | POSIX_SPAWN_SETSIGDEF |
-					 (spec->new_session ? POSIX_SPAWN_SETSID : 0));
-
-	posix_spawn_file_actions_t actions;
-	posix_spawn_file_actions_init(&actions);
-	int sources[FD_COUNT] = { -1, -1, -1, -1 };
-	pid_t pid = -1;
-	int result = arrange_fds(spec, &actions, sources);
-	if (!result)
-		result = posix_spawnp(&pid, spec->program, &actions, &attributes, spec->argv,
-				      spec->envp ? spec->envp : environ);
-
-	for (int i = 0; i < FD_COUNT; i++)
-		if (sources[i] >= 0)
-			close(sources[i]);
-	posix_spawn_file_actions_destroy(&actions);
-	posix_spawnattr_destroy(&attributes);
-	if (!result)
-		return pid;
-	mws_fail(error, "cannot start %s: %s", spec->program, strerror(result));
-	return -1;
-}
 
 char *process_find_helper(const char *name, struct mws_error *error)
 {

@@ -78,6 +78,8 @@ enum MwsOpcode {
 
 	/* Extensions to the handshake */
 	MWS_AUTH_NONCE = 50,
+	MWS_AUTH_KEY_QUERY = 51,
+	MWS_AUTH_KEY_ANSWER = 52,
 
 	/* Extensions to session management */
 	MWS_SESSION_END = 150,
@@ -140,6 +142,7 @@ struct MwsError {
 
 /* Login */
 
+#define MWS_MAX_KEY_QUERIES 32
 #define MWS_MAX_MECHANISM_NAME 64
 #define MWS_MECHANISM_PAM "PAM"
 #define MWS_MECHANISM_SSHKEY "SSHKEY"

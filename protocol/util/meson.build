@@ -3,7 +3,12 @@ util = declare_dependency(
 	link_with: static_library(
 		'mws-util',
 		'clock.c',
+		'config.c',
+		'lines.c',
 		'log.c',
+		'options.c',
+		'paths.c',
+		'subprocess.c',
 		'utf8.c',
 		include_directories: includes,
 	),

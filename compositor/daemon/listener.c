@@ -1,0 +1,109 @@
+#include "compositor/daemon/listener.h"
+
+#include "compositor/ipc/helper.h"
+#include <openssl/x509.h>
+#include <stdio.h>
+#include <stdlib.h>
+#include <string.h>
+#include <sys/wait.h>
+
+struct listener {
+	struct peer *peer;
+	pid_t pid;
+	const struct listener_handlers *handlers;
+	void *data;
+};
+
+static void fail(struct listener *listener, const struct mws_error *error)
+{
+	peer_destroy(listener->peer);
+	listener->peer = NULL;
+	listener->handlers->failed(listener->data, error);
+}
+
+static void handle_listening(struct listener *listener, const struct mws_msg_listening *listening)
+{
+	if (!listening->failure.size) {
+		mws_log(MWS_LOG_INFO, "listening on %.*s port %u",
+			MWS_TEXT_ARGS(listening->address), listening->port);
+		return;
+	}
+	struct mws_error error;
+	mws_fail(&error, "%.*s", MWS_TEXT_ARGS(listening->failure));
+	fail(listener, &error);
+}
+
+static void handle_link_started(struct listener *listener, const struct mws_msg_link_started *link)
+{
+	char origin[96];
+	snprintf(origin, sizeof(origin), "%.*s port %u", MWS_TEXT_ARGS(link->address), link->port);
+	int fd = mws_channel_take_fd(peer_get_channel(listener->peer));
+	if (fd >= 0)
+		listener->handlers->link_started(listener->data, fd, origin);
+	else
+		mws_log(MWS_LOG_ERROR, "dropped %s: too many open files", origin);
+}
+
+static bool handle_message(void *data, const struct mws_msg *msg, struct mws_fault *fault)
+{
+	if (msg->type == MWS_LISTENING)
+		handle_listening(data, &msg->listening);
+	else if (msg->type == MWS_LINK_STARTED)
+		handle_link_started(data, &msg->link_started);
+	else
+		return mws_msg_unsupported(msg, fault);
+	return true;
+}
+
+static void handle_closed(void *data)
+{
+	fail(data, &(struct mws_error){ "the listener, mws-link, has exited" });
+}
+
+static const struct peer_listener peer_listener = { handle_message, handle_closed };
+
+static void send_listen(struct peer *peer, const char *address, uint16_t port, X509 *certificate)
+{
+	uint8_t *der = NULL;
+	int size = i2d_X509(certificate, &der);
+	peer_send(peer,
+		  &(struct mws_msg){
+			  .type = MWS_LISTEN,
+			  .listen = { mws_text(address), port, { der, MWS_MAX(size, 0) } },
+		  });
+	OPENSSL_free(der);
+}
+
+struct listener *listener_create(struct wl_event_loop *loop, const char *address, uint16_t port,
+				 const struct mws_identity *host,
+				 const struct listener_handlers *handlers, void *data,
+				 struct mws_error *error)
+{
+	if (address && strlen(address) > UINT8_MAX) {
+		mws_fail(error, "ListenAddress is longer than %d bytes", UINT8_MAX);
+		return NULL;
+	}
+	struct listener *listener = malloc(sizeof(*listener));
+	if (!listener) {
+		mws_fail(error, "out of memory");
+		return NULL;
+	}
+	*listener = (struct listener){ .handlers = handlers, .data = data };
+	listener->peer = helper_start(loop, (char *[]){ "mws-link", NULL }, &peer_listener,
+				      listener, &listener->pid, error);
+	if (!listener->peer) {
+		free(listener);
+		return NULL;
+	}
+	send_listen(listener->peer, address, port, host->certificate);
+	return listener;
+}
+
+void listener_destroy(struct listener *listener)
+{
+	if (!listener)
+		return;
+	peer_destroy(listener->peer);
+	waitpid(listener->pid, NULL, 0);
+	free(listener);
+}

@@ -1,0 +1,22 @@
+/* mwsd's end of the process that listens on the network and starts the links. */
+#pragma once
+
+#include "protocol/trust/identity.h"
+#include <wayland-server-core.h>
+
+struct listener;
+
+struct listener_handlers {
+	/* fd is the channel to the new link, and now the handler's. origin is for the log. */
+	void (*link_started)(void *data, int fd, const char *origin);
+	/* It cannot listen, or it has died. Nothing follows. */
+	void (*failed)(void *data, const struct mws_error *error);
+};
+
+/* A null address is every one, and port 0 any that is free. */
+struct listener *listener_create(struct wl_event_loop *loop, const char *address, uint16_t port,
+				 const struct mws_identity *host,
+				 const struct listener_handlers *handlers, void *data,
+				 struct mws_error *error);
+/* Waits for the process to exit, so that the port is free again. */
+void listener_destroy(struct listener *listener);

@@ -1,0 +1,185 @@
+/* mwsd: holds the host key, decides who logs in, and starts a monitor for each session. */
+#include "compositor/daemon/listener.h"
+#include "compositor/daemon/login.h"
+#include "protocol/trust/known_hosts.h"
+#include "protocol/util/options.h"
+#include <signal.h>
+#include <stdio.h>
+#include <stdlib.h>
+#include <sys/wait.h>
+#include <unistd.h>
+
+static const char usage[] =
+	"usage: mwsd [-p port] [-l address] [-f file] [-o Key=value] [-t] [--fingerprint]\n"
+	"\n"
+	"Serves your graphical sessions to mwsc.\n"
+	"\n"
+	"  -p, --port PORT       listen on this UDP port: 49152 unless set; 0 picks a free one\n"
+	"  -l, --listen ADDRESS  listen on this address only\n"
+	"  -f FILE               read FILE in place of ~/.config/mws/mwsd.conf\n"
+	"  -o Key=value          set an option of that file; see mwsd(8)\n"
+	"  -t                    check the configuration and the host key, and exit\n"
+	"      --fingerprint     print this host's line for known_hosts, and exit\n"
+	"      --help, --version\n";
+
+enum action {
+	ACTION_SERVE,
+	ACTION_TEST = 't',
+	ACTION_FINGERPRINT = 256,
+	ACTION_HELP,
+	ACTION_VERSION,
+};
+
+struct daemon {
+	struct logins logins;
+	bool stopping, failed;
+	struct mws_error *error;
+};
+
+static void handle_link_started(void *data, int fd, const char *origin)
+{
+	struct daemon *daemon = data;
+	logins_add(&daemon->logins, fd, origin);
+}
+
+static void handle_listener_failed(void *data, const struct mws_error *error)
+{
+	struct daemon *daemon = data;
+	daemon->stopping = daemon->failed = true;
+	*daemon->error = *error;
+}
+
+static const struct listener_handlers listener_handlers = { handle_link_started,
+							    handle_listener_failed };
+
+static int handle_signal(int number, void *data)
+{
+	struct daemon *daemon = data;
+	daemon->stopping |= number != SIGCHLD;
+	while (waitpid(-1, NULL, WNOHANG) > 0)
+		continue;
+	return 0;
+}
+
+static void run(struct daemon *daemon)
+{
+	struct logins *logins = &daemon->logins;
+	static const int signals[] = { SIGINT, SIGTERM, SIGCHLD };
+	struct wl_event_source *sources[MWS_LENGTH(signals)];
+	signal(SIGCHLD, SIG_DFL);
+	for (size_t i = 0; i < MWS_LENGTH(signals); i++)
+		sources[i] =
+			wl_event_loop_add_signal(logins->loop, signals[i], handle_signal, daemon);
+
+	struct listener *listener = listener_create(logins->loop, logins->settings->listen_address,
+						    logins->settings->port, logins->host,
+						    &listener_handlers, daemon, daemon->error);
+	daemon->failed = !listener;
+	while (listener && !daemon->stopping)
+		wl_event_loop_dispatch(logins->loop, -1);
+
+	logins_finish(logins);
+	listener_destroy(listener);
+	for (size_t i = 0; i < MWS_LENGTH(signals); i++)
+		if (sources[i])
+			wl_event_source_remove(sources[i]);
+}
+
+static bool serve(const struct settings *settings, const struct mws_identity *host,
+		  const struct auth *auth, struct mws_error *error)
+{
+	struct wl_event_loop *loop = wl_event_loop_create();
+	if (!loop)
+		return mws_fail(error, "cannot make an event loop");
+	/* Whoever reads the log may go away first. */
+	signal(SIGPIPE, SIG_IGN);
+	struct sessions sessions;
+	sessions_init(&sessions, loop, settings);
+	struct daemon daemon = {
+		.logins = { .loop = loop,
+			    .settings = settings,
+			    .host = host,
+			    .auth = auth,
+			    .sessions = &sessions },
+		.error = error,
+	};
+	wl_list_init(&daemon.logins.list);
+	run(&daemon);
+	sessions_finish(&sessions);
+	wl_event_loop_destroy(loop);
+	return !daemon.failed;
+}
+
+static bool act(enum action action, const struct settings *settings, struct mws_error *error)
+{
+	struct auth auth;
+	struct mws_identity host;
+	if (!auth_init(&auth, settings->authorized_keys_file, error) ||
+	    !mws_identity_init(&host, "host.pem", error))
+		return false;
+	if (action == ACTION_FINGERPRINT) {
+		char name[MWS_MAX_HOST_LENGTH + 1] = "";
+		gethostname(name, sizeof(name) - 1);
+		printf("%s %s\n", host.fingerprint.text, mws_host_name(name, settings->port).text);
+	}
+	bool good = action != ACTION_SERVE || serve(settings, &host, &auth, error);
+	mws_identity_finish(&host);
+	return good;
+}
+
+static bool parse_arguments(int argc, char **argv, struct mws_config *config, const char **file,
+			    enum action *action, struct mws_error *error)
+{
+	static const struct option long_options[] = {
+		{ "port", required_argument, NULL, 'p' },
+		{ "listen", required_argument, NULL, 'l' },
+		{ "fingerprint", no_argument, NULL, ACTION_FINGERPRINT },
+		{ "help", no_argument, NULL, ACTION_HELP },
+		{ "version", no_argument, NULL, ACTION_VERSION },
+		{ 0 },
+	};
+	bool good = true;
+	for (int option; good &&
+	     (option = mws_next_option(argc, argv, "p:l:f:o:t", long_options, error)) > 0;) {
+		if (option == 'p' || option == 'l')
+			good = mws_config_set(config, option == 'p' ? "Port" : "ListenAddress",
+					      optarg, error);
+		else if (option == 'o')
+			good = mws_config_apply(config, optarg, error);
+		else if (option == 'f')
+			*file = optarg;
+		else if (option == '?')
+			good = false;
+		else
+			*action = option;
+	}
+	return good &&
+		(optind == argc ||
+		 mws_fail(error, "unexpected argument \"%s\"; see mwsd --help", argv[optind]));
+}
+
+int main(int argc, char **argv)
+{
+	mws_log_init("mwsd", MWS_LOG_INFO);
+	mws_fill_standard_fds();
+	struct settings settings;
+	struct mws_config config = settings_init(&settings);
+	const char *file = NULL;
+	enum action action = ACTION_SERVE;
+	struct mws_error error;
+	bool good = parse_arguments(argc, argv, &config, &file, &action, &error);
+	if (good && action == ACTION_HELP)
+		fputs(usage, stdout);
+	else if (good && action == ACTION_VERSION)
+		puts("mwsd " MWS_VERSION);
+	else if (good && geteuid() == 0)
+		good = mws_fail(&error,
+				"cannot serve as root; start mwsd as the user who will log in");
+	else if (good)
+		good = settings_read(&config, file, &error) && act(action, &settings, &error);
+	good = good && mws_flush_stdout(&error);
+	if (!good)
+		mws_log(MWS_LOG_ERROR, "%s", error.text);
+	mws_config_finish(&config);
+	return good ? EXIT_SUCCESS : EXIT_FAILURE;
+}

@@ -1,0 +1,42 @@
+#include "compositor/daemon/settings.h"
+
+#include "protocol/util/paths.h"
+#include <mws_protocol.h>
+
+#define AT(member) .offset = offsetof(struct settings, member)
+
+enum {
+	HOUR_S = 3600,
+	DAY_S = 24 * HOUR_S,
+};
+
+static const struct mws_config_key keys[] = {
+	{ "AuthorizedKeysFile", MWS_CONFIG_TEXT, AT(authorized_keys_file) },
+	{ "GraceTime", MWS_CONFIG_SECONDS, AT(grace_s), .max = 365 * DAY_S },
+	{ "ListenAddress", MWS_CONFIG_TEXT, AT(listen_address) },
+	{ "LoginGraceTime", MWS_CONFIG_SECONDS, AT(login_grace_s), .min = 1, .max = HOUR_S },
+	{ "MaxSessions", MWS_CONFIG_NUMBER, AT(max_sessions), .min = 1, .max = 10000 },
+	{ "MaxStartups", MWS_CONFIG_NUMBER, AT(max_startups), .min = 1, .max = 10000 },
+	{ "Port", MWS_CONFIG_NUMBER, AT(port), .max = UINT16_MAX },
+	{ 0 },
+};
+
+struct mws_config settings_init(struct settings *settings)
+{
+	*settings = (struct settings){
+		.port = MWS_DEFAULT_PORT,
+		.grace_s = DAY_S,
+		.login_grace_s = 120,
+		.max_startups = 100,
+		.max_sessions = 100,
+	};
+	return (struct mws_config){ .keys = keys, .values = settings };
+}
+
+bool settings_read(struct mws_config *config, const char *file, struct mws_error *error)
+{
+	struct mws_path usual;
+	return (file || mws_path_in_config(&usual, "mwsd.conf", error)) &&
+		mws_config_read(config, file ? file : usual.text, file, NULL, error) &&
+		mws_config_set(config, "AuthorizedKeysFile", ".ssh/authorized_keys", error);
+}

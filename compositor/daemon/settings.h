@@ -1,0 +1,17 @@
+/* What mwsd.conf and the command line say. */
+#pragma once
+
+#include "protocol/util/config.h"
+
+struct settings {
+	int port;
+	char *listen_address; /* null for every one */
+	char *authorized_keys_file;
+	int grace_s, login_grace_s;
+	int max_startups, max_sessions;
+};
+
+/* Sets the defaults, and returns the means to change them. End with mws_config_finish. */
+struct mws_config settings_init(struct settings *settings);
+/* Call after the command line, which wins. A null file is the usual one, if it exists. */
+bool settings_read(struct mws_config *config, const char *file, struct mws_error *error);

@@ -1,0 +1,16 @@
+/* Files that hold a private key. */
+#pragma once
+
+#include "protocol/util/log.h"
+#include "protocol/wire/buffer.h"
+#include <openssl/types.h>
+
+/* As mws_file_read, but refuses a key of ours that other users can get at. */
+char *mws_secret_file_read(const char *path, struct mws_error *error);
+/* Wipes text first. */
+void mws_secret_file_free(char *text);
+/* Appears whole, with mode 0600, or not at all. If another process is first, its file stays. */
+bool mws_secret_file_create(const char *path, struct mws_bytes content, struct mws_error *error);
+
+/* The first private key in PEM text, or null. It never prompts; passphrase may be null. */
+EVP_PKEY *mws_pem_read_key(const char *text, const char *passphrase);

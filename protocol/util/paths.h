@@ -1,0 +1,21 @@
+/* Where a user's files are. */
+#pragma once
+
+#include "protocol/util/log.h"
+#include <limits.h>
+
+#define MWS_SYSTEM_CONFIG_DIR "/etc/mws"
+
+struct mws_path {
+	char text[PATH_MAX];
+};
+
+/* name in $HOME, or else in the account's home folder. An absolute name stays as it is. */
+bool mws_path_in_home(struct mws_path *path, const char *name, struct mws_error *error);
+/* name in $XDG_CONFIG_HOME/mws. */
+bool mws_path_in_config(struct mws_path *path, const char *name, struct mws_error *error);
+/* name, with a leading "~/" standing for the home folder. */
+bool mws_path_expand(struct mws_path *path, const char *name, struct mws_error *error);
+
+/* Makes the missing folders above a file, with mode 0700. */
+bool mws_path_make_parents(const char *file, struct mws_error *error);
