@@ -3,5 +3,6 @@ if not cmocka.found()
 	subdir_done()
 endif
 
+subdir('bench')
 subdir('unit')
 subdir('e2e/tools')

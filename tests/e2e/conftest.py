@@ -9,6 +9,7 @@ import tempfile
 from pathlib import Path
 
 import pytest
+
 from support.desktop import Desktop
 from support.install import SOURCE, Install
 from support.processes import Sandbox

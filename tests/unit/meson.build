@@ -1,6 +1,7 @@
 # Each folder adds to unit_tests: 'name': { 'sources': files(...), 'dependencies': [...] }.
 unit_tests = {}
 
+subdir('bench')
 subdir('wire')
 
 foreach name, unit : unit_tests

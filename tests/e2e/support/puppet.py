@@ -2,6 +2,7 @@
 
 import socket
 import tempfile
+import threading
 from pathlib import Path
 
 import numpy as np
@@ -19,6 +20,7 @@ class Tool:
 
     def __init__(self, name, reader, writer):
         self._writer = writer
+        self._lock = threading.Lock()
         self._answers = Log(f"{name}'s answers")
         self.events = _Events(name, reader, self._answers)
         self.pid = int(self.events.expect(r"^ready (\d+)")[1])
@@ -30,8 +32,9 @@ class Tool:
 
     def do(self, *words):
         """Returns, once the compositor has seen it, when the command began, in seconds."""
-        self.send(*words)
-        return int(self._answers.take(str, f"an answer to {words}")) / 1e6
+        with self._lock:
+            self.send(*words)
+            return int(self._answers.take(str, f"an answer to {words}")) / 1e6
 
     def expect(self, pattern, timeout=TIMEOUT):
         """Waits for the next event that the regular expression matches whole."""

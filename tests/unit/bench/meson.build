@@ -1,0 +1,1 @@
+unit_tests += { 'emulator': { 'sources': files('emulator.c'), 'dependencies': [lane] } }
