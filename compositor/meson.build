@@ -23,3 +23,15 @@ executable(
 	install: true,
 	install_dir: helper_dir,
 )
+
+executable(
+	'mws-link',
+	'link/budget.c',
+	'link/host_key.c',
+	'link/listener.c',
+	'link/main.c',
+	'link/relay.c',
+	dependencies: transport,
+	install: true,
+	install_dir: helper_dir,
+)

@@ -2,4 +2,5 @@ install_headers('include/mws_protocol.h')
 
 subdir('util')
 subdir('wire')
+subdir('transport')
 subdir('trust')

@@ -24,7 +24,7 @@ struct MwsHeader {
 #define MWS_HEADER_SIZE 12
 /* Whole messages, header included. One on the video stream fits a single packet. */
 #define MWS_MAX_MESSAGE_SIZE 16384
-#define MWS_MAX_VIDEO_MESSAGE_SIZE 1144
+#define MWS_MAX_VIDEO_MESSAGE_SIZE 1160
 
 enum MwsOpcode {
 	MWS_NULL = 0, /* never valid */

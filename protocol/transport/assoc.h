@@ -2,7 +2,7 @@
  * One association: SCTP, TLS and sealing, with the backlog in queues of our own.
  *
  * It has no loop. The owner waits for the descriptor or the deadline, calls dispatch, and calls
- * flush before it waits again.
+ * flush before it waits again. All associations of a process belong to one thread.
  */
 #pragma once
 
@@ -12,7 +12,11 @@
 
 #define MWS_BINDING_SIZE 32
 
+/* More than this in the backlog ends the association. */
+#define MWS_MAX_BACKLOG_BYTES (64 << 20)
+
 struct mws_assoc;
+struct mws_carrier;
 
 enum mws_assoc_end {
 	MWS_ASSOC_CLOSED, /* in good order, by either end */
@@ -23,13 +27,13 @@ enum mws_assoc_end {
 	MWS_ASSOC_FAILED, /* TLS, a seal, or a limit */
 };
 
-/* Handlers may send and close, but not destroy. */
+/* Only dispatch calls them. They may send and close, but not destroy. */
 struct mws_assoc_listener {
 	/* Whether to go on with a peer that shows this certificate. Null accepts any. */
 	bool (*verify)(void *data, X509 *certificate);
 	/* TLS is done, and the peer has proved that it holds its certificate's key. */
 	void (*secured)(void *data);
-	/* Its seal was good; nothing else about it is checked yet. */
+	/* Not checked yet. One too large to read comes as a blank that is still too large. */
 	void (*frame)(void *data, struct mws_frame frame);
 	/* Nothing follows. */
 	void (*ended)(void *data, enum mws_assoc_end end, const char *reason);
@@ -37,8 +41,8 @@ struct mws_assoc_listener {
 
 struct mws_assoc_stats {
 	int64_t rtt_us;
-	uint64_t bytes_per_s; /* what the path towards the peer is thought to carry */
-	uint64_t queued_bytes;
+	uint64_t bytes_per_s; /* of messages, that the path to the peer is thought to carry */
+	uint64_t queued_bytes, queued_bulk_bytes; /* the first includes the second */
 	/* Of UDP payloads */
 	uint64_t sent_bytes, received_bytes;
 	uint64_t sent_packets, received_packets, lost_packets;
@@ -49,6 +53,9 @@ struct mws_assoc *mws_assoc_connect(const struct sockaddr *address, socklen_t ad
 				    X509 *certificate, EVP_PKEY *key,
 				    const struct mws_assoc_listener *listener, void *data,
 				    struct mws_error *error);
+/* The server's end, of a carrier from an acceptor. Owns carrier, even on failure. */
+struct mws_assoc *mws_assoc_accept(struct mws_carrier *carrier, SSL_CTX *context,
+				   const struct mws_assoc_listener *listener, void *data);
 /* Tells the peer at once, if it is still there, and drops the backlog. */
 void mws_assoc_destroy(struct mws_assoc *assoc);
 
@@ -57,10 +64,12 @@ int64_t mws_assoc_get_deadline_us(const struct mws_assoc *assoc);
 void mws_assoc_dispatch(struct mws_assoc *assoc);
 void mws_assoc_flush(struct mws_assoc *assoc);
 
-/* Queues a copy. Too large a backlog ends the association. */
+/* Queues a copy, which waits until the association is secured. */
 void mws_assoc_send(struct mws_assoc *assoc, struct mws_frame frame);
 /* Delivers the backlog for as long as the peer takes it, and then ends as MWS_ASSOC_CLOSED. */
 void mws_assoc_close(struct mws_assoc *assoc);
+/* Caps what this end sends, in bytes of IP packets. 0 lifts the cap. */
+void mws_assoc_limit_rate(struct mws_assoc *assoc, uint64_t bytes_per_s);
 
 /* Once secured. The binding is a TLS exporter value that both ends share. */
 X509 *mws_assoc_get_peer_certificate(const struct mws_assoc *assoc);

@@ -3,6 +3,8 @@
 
 #include <mws_protocol.h>
 
+#define MWS_BUDGET_SLACK 1024
+
 enum mws_internal_opcode {
 	/* mwsd and the listener */
 	MWS_LISTEN = MWS_OPCODE_PRIVATE_FIRST,

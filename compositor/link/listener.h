@@ -1,0 +1,9 @@
+/* Forks a link for each peer that completes SCTP's handshake. */
+#pragma once
+
+#include "protocol/transport/acceptor.h"
+#include "protocol/wire/channel.h"
+#include <openssl/types.h>
+
+/* Returns, with the links told to go, when mwsd's channel ends. */
+void listener_run(struct mws_channel *daemon, struct mws_acceptor *acceptor, SSL_CTX *context);

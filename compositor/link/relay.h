@@ -1,0 +1,14 @@
+/* One link: it checks each message, and relays it between the terminal, mwsd and the session. */
+#pragma once
+
+#include "protocol/transport/assoc.h"
+
+/* The relay owns them all. */
+struct relay_fds {
+	int daemon;
+	int listener_alive; /* ends when the listener does */
+	int logging_in; /* closed to tell the listener that the user is proved */
+};
+
+/* Returns when the association has ended. Owns carrier. */
+void relay_run(struct mws_carrier *carrier, SSL_CTX *context, struct relay_fds fds);

@@ -1,0 +1,158 @@
+#include "protocol/transport/acceptor.h"
+
+#include "protocol/transport/carrier.h"
+#include "protocol/transport/packet.h"
+#include "protocol/util/clock.h"
+#include <errno.h>
+#include <openssl/evp.h>
+#include <openssl/rand.h>
+#include <stdlib.h>
+#include <string.h>
+
+enum {
+	MAX_PACKETS_PER_CALL = 64,
+	/* A forged source address gets no more than this many times what was sent in its name. */
+	MAX_AMPLIFICATION = 3,
+};
+
+struct mws_acceptor {
+	struct mws_udp *udp;
+	struct mws_sctp *sctp;
+	uint8_t origin_key[16];
+	struct mws_route_ends ends; /* of the latest packet */
+	struct mws_sctp *caller;
+	/* It is held back so that the caller's next packet finds its own socket ready. */
+	size_t answer_size;
+	uint8_t answer[MWS_PACKET_MAX_SIZE];
+};
+
+static void handle_sctp_output(void *data, struct mws_bytes packet, bool timeout)
+{
+	struct mws_acceptor *acceptor = data;
+	if (packet.size > sizeof(acceptor->answer))
+		return;
+	memcpy(acceptor->answer, packet.data, packet.size);
+	acceptor->answer_size = packet.size;
+	mws_packet_set_checksum(acceptor->answer, packet.size);
+}
+
+static void send_answer(struct mws_acceptor *acceptor)
+{
+	if (acceptor->answer_size)
+		mws_udp_reply(acceptor->udp, &acceptor->ends,
+			      (struct mws_bytes){ acceptor->answer, acceptor->answer_size });
+	acceptor->answer_size = 0;
+}
+
+struct mws_acceptor *mws_acceptor_create(const union mws_address *address)
+{
+	struct mws_udp *udp = mws_udp_listen(address);
+	if (!udp)
+		return NULL;
+	struct mws_acceptor *acceptor = calloc(1, sizeof(*acceptor));
+	if (acceptor && RAND_bytes(acceptor->origin_key, sizeof(acceptor->origin_key)) == 1 &&
+	    (acceptor->sctp = mws_sctp_listen(handle_sctp_output, acceptor))) {
+		acceptor->udp = udp;
+		return acceptor;
+	}
+	free(acceptor);
+	mws_udp_destroy(udp);
+	errno = ENOMEM;
+	return NULL;
+}
+
+void mws_acceptor_destroy(struct mws_acceptor *acceptor)
+{
+	if (!acceptor)
+		return;
+	mws_sctp_destroy(acceptor->caller);
+	mws_sctp_destroy(acceptor->sctp);
+	mws_udp_destroy(acceptor->udp);
+	free(acceptor);
+}
+
+int mws_acceptor_get_fd(const struct mws_acceptor *acceptor)
+{
+	return mws_udp_get_fd(acceptor->udp);
+}
+
+const union mws_address *mws_acceptor_get_address(const struct mws_acceptor *acceptor)
+{
+	return mws_udp_get_local(acceptor->udp);
+}
+
+bool mws_acceptor_has_unread(const struct mws_acceptor *acceptor)
+{
+	return mws_udp_has_unread(acceptor->udp);
+}
+
+/* 0 on failure. */
+static uintptr_t hash_origin(const struct mws_acceptor *acceptor)
+{
+	uint8_t hash[16];
+	uintptr_t origin = 0;
+	if (EVP_Q_mac(NULL, "SIPHASH", NULL, NULL, NULL, acceptor->origin_key,
+		      sizeof(acceptor->origin_key), (const uint8_t *)&acceptor->ends,
+		      sizeof(acceptor->ends), hash, sizeof(hash), NULL))
+		memcpy(&origin, hash, sizeof(origin));
+	return origin;
+}
+
+static bool is_handshake(const struct mws_datagram *datagram)
+{
+	struct mws_reader chunks =
+		mws_packet_chunks((struct mws_bytes){ datagram->data, datagram->size });
+	struct mws_chunk first;
+	return mws_chunk_next(&chunks, &first) &&
+		(first.type == MWS_CHUNK_INIT || first.type == MWS_CHUNK_COOKIE_ECHO) &&
+		datagram->size <= MWS_PACKET_MAX_SIZE &&
+		mws_packet_check(datagram->data, datagram->size);
+}
+
+const union mws_address *mws_acceptor_next(struct mws_acceptor *acceptor)
+{
+	mws_sctp_tick(mws_now_us());
+	struct mws_datagram datagram;
+	for (int i = 0; i < MAX_PACKETS_PER_CALL && mws_udp_receive(acceptor->udp, &datagram);
+	     i++) {
+		acceptor->ends = datagram.ends;
+		uintptr_t origin = is_handshake(&datagram) ? hash_origin(acceptor) : 0;
+		if (!origin)
+			continue;
+		acceptor->answer_size = 0;
+		acceptor->caller = mws_sctp_accept(
+			acceptor->sctp, origin, (struct mws_bytes){ datagram.data, datagram.size });
+		if (acceptor->caller)
+			return &acceptor->ends.peer;
+		if (acceptor->answer_size <= MAX_AMPLIFICATION * datagram.size)
+			send_answer(acceptor);
+	}
+	return NULL;
+}
+
+struct mws_carrier *mws_acceptor_take_caller(struct mws_acceptor *acceptor)
+{
+	struct mws_udp *udp = mws_udp_branch(&acceptor->ends);
+	if (!udp) {
+		mws_acceptor_refuse_caller(acceptor);
+		return NULL;
+	}
+	send_answer(acceptor);
+	struct mws_sctp *caller = acceptor->caller;
+	acceptor->caller = NULL;
+	return mws_carrier_accept(udp, caller);
+}
+
+void mws_acceptor_refuse_caller(struct mws_acceptor *acceptor)
+{
+	mws_sctp_set_output(acceptor->caller, handle_sctp_output, acceptor);
+	acceptor->answer_size = 0;
+	mws_acceptor_forget_caller(acceptor);
+	send_answer(acceptor);
+}
+
+void mws_acceptor_forget_caller(struct mws_acceptor *acceptor)
+{
+	mws_sctp_destroy(acceptor->caller);
+	acceptor->caller = NULL;
+}
