@@ -37,6 +37,23 @@ threads = dependency('threads')
 wayland_server = dependency('wayland-server')
 zstd = dependency('libzstd')
 
+wayland_protocols = dependency('wayland-protocols', version: '>= 1.32').get_variable('pkgdatadir')
+wayland_scanner = find_program('wayland-scanner', native: true)
+wayland_generators = {}
+foreach kind, suffix : {
+	'client-header': 'client.h',
+	'server-header': 'protocol.h',
+	'private-code': 'protocol.c',
+}
+	wayland_generators += {
+		kind: generator(
+			wayland_scanner,
+			output: '@BASENAME@-' + suffix,
+			arguments: [kind, '@INPUT@', '@OUTPUT@'],
+		),
+	}
+endforeach
+
 subdir('protocol')
 subdir('compositor')
 if get_option('tests').allowed()

@@ -35,3 +35,13 @@ executable(
 	install: true,
 	install_dir: helper_dir,
 )
+
+subdir('session')
+
+executable(
+	'mws-exec',
+	'session/keeper.c',
+	dependencies: wire,
+	install: true,
+	install_dir: helper_dir,
+)

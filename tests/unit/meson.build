@@ -2,6 +2,7 @@
 unit_tests = {}
 
 subdir('bench')
+subdir('session')
 subdir('wire')
 
 foreach name, unit : unit_tests

@@ -1,0 +1,50 @@
+/*
+ * The session's windows as the terminal knows them. It checks what the server says, so that a
+ * display is only ever given a sound tree: no orphan, no loop, nothing past a limit.
+ */
+#pragma once
+
+#include "client/lib/pictures.h"
+
+struct mws_windows;
+
+struct mws_window {
+	uint32_t id;
+	enum MwsWindowKind kind;
+	uint16_t stream;
+	/* A popup's, for life; or a dialog's, as of the last description. */
+	struct mws_window *parent;
+
+	/* Of a top-level. Its texts are below, safe to show. */
+	struct mws_msg_configure_window info;
+	char title[MWS_MAX_TITLE + 1], app_id[MWS_MAX_TITLE + 1];
+	/* Of a popup. */
+	struct mws_msg_popup_place place;
+
+	void *data; /* the listener's */
+	bool described;
+	struct mws_window *next; /* in order of creation */
+};
+
+struct mws_windows_listener {
+	void (*send)(void *data, const struct mws_msg *msg);
+	/* First news of a window, and every change to its info or place. */
+	void (*described)(void *data, struct mws_window *window);
+	void (*updated)(void *data, struct mws_window *window, const pixman_region32_t *damage);
+	/* Only for a top-level. */
+	void (*request)(void *data, struct mws_window *window,
+			const struct mws_msg_window_request *request);
+	/* window is a cursor, or null. */
+	void (*cursor)(void *data, struct mws_window *window, uint8_t shape);
+	/* Popups go before their parents. */
+	void (*destroyed)(void *data, struct mws_window *window);
+};
+
+struct mws_windows *mws_windows_create(const struct mws_windows_listener *listener, void *data);
+/* Reports each window destroyed. */
+void mws_windows_destroy(struct mws_windows *windows);
+
+/* Takes the server's messages about windows and pictures; refuses any other. */
+bool mws_windows_handle(struct mws_windows *windows, const struct mws_msg *msg,
+			struct mws_fault *fault);
+struct mws_pictures *mws_windows_get_pictures(const struct mws_windows *windows);

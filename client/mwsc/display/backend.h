@@ -1,0 +1,37 @@
+/* What a kind of display provides. It embeds struct display. */
+#pragma once
+
+#include "client/lib/windows.h"
+#include "client/mwsc/display.h"
+
+struct display_impl {
+	/* Their data is the struct display. */
+	struct mws_windows_listener windows;
+
+	void (*attach)(struct display *display);
+	/* As display_prepare and display_dispatch, for one descriptor of the back end's own. */
+	int64_t (*prepare)(struct display *display, struct pollfd *fd);
+	void (*dispatch)(struct display *display, const struct pollfd *fd);
+	/* The windows are gone by then. */
+	void (*destroy)(struct display *display);
+};
+
+struct display {
+	const struct display_impl *impl;
+	const struct display_listener *listener;
+	void *data;
+	struct mws_windows *windows;
+	uint32_t seat_id;
+	bool attached, done;
+};
+
+bool display_init(struct display *display, const struct display_impl *impl,
+		  const struct display_listener *listener, void *data, struct mws_error *error);
+
+/* Takes a struct display, so that it serves as windows.send. Drops msg if not attached. */
+void display_send(void *data, const struct mws_msg *msg);
+/* Only the first call counts. */
+void display_finish(struct display *display, const struct mws_error *error);
+/* Null if the window has nothing fit to show. */
+const struct mws_picture *display_find_picture(const struct display *display,
+					       const struct mws_window *window);

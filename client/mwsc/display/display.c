@@ -1,0 +1,74 @@
+#include "client/mwsc/display/backend.h"
+
+bool display_init(struct display *display, const struct display_impl *impl,
+		  const struct display_listener *listener, void *data, struct mws_error *error)
+{
+	*display = (struct display){ .impl = impl, .listener = listener, .data = data };
+	display->windows = mws_windows_create(&impl->windows, display);
+	return display->windows || mws_fail(error, "out of memory or descriptors");
+}
+
+void display_destroy(struct display *display)
+{
+	if (!display)
+		return;
+	display->attached = false;
+	mws_windows_destroy(display->windows);
+	display->impl->destroy(display);
+}
+
+void display_send(void *data, const struct mws_msg *msg)
+{
+	struct display *display = data;
+	if (display->attached)
+		display->listener->send(display->data, msg);
+}
+
+void display_finish(struct display *display, const struct mws_error *error)
+{
+	if (display->done)
+		return;
+	display->done = true;
+	display->listener->done(display->data, error);
+}
+
+const struct mws_picture *display_find_picture(const struct display *display,
+					       const struct mws_window *window)
+{
+	return mws_pictures_find(mws_windows_get_pictures(display->windows), window->id);
+}
+
+void display_attach(struct display *display, uint32_t seat_id)
+{
+	display->seat_id = seat_id;
+	display->attached = true;
+	display->impl->attach(display);
+}
+
+bool display_handle(struct display *display, const struct mws_msg *msg, struct mws_fault *fault)
+{
+	return mws_windows_handle(display->windows, msg, fault);
+}
+
+int64_t display_prepare(struct display *display, struct pollfd fds[DISPLAY_FD_COUNT])
+{
+	fds[0] = (struct pollfd){ .fd = -1 };
+	fds[1] = (struct pollfd){
+		.fd = mws_pictures_get_fd(mws_windows_get_pictures(display->windows)),
+		.events = POLLIN,
+	};
+	return display->done ? MWS_NEVER : display->impl->prepare(display, &fds[0]);
+}
+
+void display_dispatch(struct display *display, const struct pollfd fds[DISPLAY_FD_COUNT])
+{
+	if (!display->done)
+		display->impl->dispatch(display, &fds[0]);
+	if (fds[1].revents)
+		mws_pictures_dispatch(mws_windows_get_pictures(display->windows));
+}
+
+struct mws_pictures_stats display_get_stats(const struct display *display)
+{
+	return mws_pictures_get_stats(mws_windows_get_pictures(display->windows));
+}

@@ -1,0 +1,98 @@
+#include "client/mwsc/display/wayland/globals.h"
+
+#include <errno.h>
+#include <stdlib.h>
+#include <string.h>
+
+/* Each global: where it is kept, the newest version that we know, and whether we must have it. */
+static const struct wanted {
+	const struct wl_interface *interface;
+	size_t offset;
+	uint32_t version;
+	bool needed;
+} wanted[] = {
+	{ &wl_compositor_interface, offsetof(struct globals, compositor), 4, true },
+	{ &wl_shm_interface, offsetof(struct globals, shm), 1, true },
+	{ &xdg_wm_base_interface, offsetof(struct globals, wm_base), 6, true },
+	{ &wp_viewporter_interface, offsetof(struct globals, viewporter), 1, false },
+	{ &wp_cursor_shape_manager_v1_interface, offsetof(struct globals, cursor_shapes), 1,
+	  false },
+	{ &zxdg_decoration_manager_v1_interface, offsetof(struct globals, decorations), 1, false },
+	{ &zxdg_output_manager_v1_interface, offsetof(struct globals, xdg_outputs), 3, false },
+};
+
+static struct wl_proxy *get(const struct globals *globals, const struct wanted *global)
+{
+	struct wl_proxy *proxy;
+	memcpy(&proxy, (const char *)globals + global->offset, sizeof(proxy));
+	return proxy;
+}
+
+static void handle_global(void *data, struct wl_registry *registry, uint32_t name,
+			  const char *interface, uint32_t version)
+{
+	for (const struct wanted *global = wanted; global < wanted + MWS_LENGTH(wanted); global++) {
+		if (strcmp(interface, global->interface->name) != 0 || get(data, global))
+			continue;
+		void *proxy = wl_registry_bind(registry, name, global->interface,
+					       MWS_MIN(version, global->version));
+		memcpy((char *)data + global->offset, &proxy, sizeof(proxy));
+	}
+}
+
+static void handle_global_remove(void *data, struct wl_registry *registry, uint32_t name)
+{
+}
+
+static const struct wl_registry_listener registry_listener = {
+	.global = handle_global,
+	.global_remove = handle_global_remove,
+};
+
+static void handle_ping(void *data, struct xdg_wm_base *wm_base, uint32_t serial)
+{
+	xdg_wm_base_pong(wm_base, serial);
+}
+
+static const struct xdg_wm_base_listener wm_base_listener = { .ping = handle_ping };
+
+MWS_PRINTF(1, 0)
+static void handle_log(const char *format, va_list args)
+{
+	mws_vlog(MWS_LOG_DEBUG, format, args);
+}
+
+bool globals_init(struct globals *globals, struct mws_error *error)
+{
+	wl_log_set_handler_client(handle_log);
+	*globals = (struct globals){ .display = wl_display_connect(NULL) };
+	if (!globals->display) {
+		const char *name = getenv("WAYLAND_DISPLAY");
+		return name ? mws_fail(error, "cannot open the Wayland display %s: %s", name,
+				       strerror(errno))
+			    : mws_fail(error, "WAYLAND_DISPLAY is not set");
+	}
+	globals->registry = wl_display_get_registry(globals->display);
+	wl_registry_add_listener(globals->registry, &registry_listener, globals);
+	if (wl_display_roundtrip(globals->display) < 0)
+		return mws_fail(error, "the Wayland compositor hung up");
+	for (size_t i = 0; i < MWS_LENGTH(wanted); i++)
+		if (wanted[i].needed && !get(globals, &wanted[i]))
+			return mws_fail(error, "the Wayland compositor has no %s",
+					wanted[i].interface->name);
+	if (wl_compositor_get_version(globals->compositor) < WL_SURFACE_DAMAGE_BUFFER_SINCE_VERSION)
+		return mws_fail(error, "the Wayland compositor is too old");
+	xdg_wm_base_add_listener(globals->wm_base, &wm_base_listener, NULL);
+	return true;
+}
+
+void globals_finish(struct globals *globals)
+{
+	if (!globals->display)
+		return;
+	for (size_t i = 0; i < MWS_LENGTH(wanted); i++)
+		if (get(globals, &wanted[i]))
+			wl_proxy_destroy(get(globals, &wanted[i]));
+	wl_registry_destroy(globals->registry);
+	wl_display_disconnect(globals->display);
+}

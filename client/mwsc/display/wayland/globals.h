@@ -1,0 +1,27 @@
+/* The connection to the user's compositor, and what it offers. */
+#pragma once
+
+#include "protocol/util/log.h"
+#include <wayland-client.h>
+
+#include "cursor-shape-v1-client.h"
+#include "viewporter-client.h"
+#include "xdg-decoration-unstable-v1-client.h"
+#include "xdg-output-unstable-v1-client.h"
+#include "xdg-shell-client.h"
+
+struct globals {
+	struct wl_display *display;
+	struct wl_registry *registry;
+	struct wl_compositor *compositor;
+	struct wl_shm *shm;
+	struct xdg_wm_base *wm_base;
+	/* These may be null. */
+	struct wp_viewporter *viewporter;
+	struct wp_cursor_shape_manager_v1 *cursor_shapes;
+	struct zxdg_decoration_manager_v1 *decorations;
+	struct zxdg_output_manager_v1 *xdg_outputs;
+};
+
+bool globals_init(struct globals *globals, struct mws_error *error);
+void globals_finish(struct globals *globals);

@@ -1,0 +1,45 @@
+/* A remote window's local twin: a real top-level, popup or cursor of the user's compositor. */
+#pragma once
+
+#include "client/mwsc/display/wayland/outputs.h"
+#include "client/mwsc/display/wayland/seat.h"
+
+/* More than a compositor sends within a round trip of dragging. */
+#define WINDOW_MAX_UNANSWERED 256
+
+/* What windows share. */
+struct desktop {
+	struct display *display;
+	const struct globals *globals;
+	struct outputs *outputs;
+	struct seat *seat;
+	struct wl_list windows; /* window.link, parents first */
+};
+
+/* It is its mws_window's data. */
+struct window {
+	struct surface surface;
+	struct wl_list link;
+	struct desktop *desktop;
+	struct xdg_surface *xdg_surface;
+	struct mws_msg_window_state state; /* as the compositor is building it, or last sent it */
+	bool drawable; /* a configure has been acknowledged */
+
+	struct {
+		struct xdg_toplevel *xdg;
+		struct zxdg_toplevel_decoration_v1 *decoration;
+		uint32_t decoration_mode; /* as last asked for */
+		/* Configures whose answer from the program is still on its way, oldest first. */
+		uint32_t unanswered[WINDOW_MAX_UNANSWERED];
+		size_t unanswered_count;
+		/* A frame callback that stays out shows that the window cannot be seen. */
+		struct wl_callback *probe;
+		int64_t probe_us;
+		bool unseen;
+	} toplevel;
+
+	struct {
+		struct xdg_popup *xdg;
+		bool grabbing, dismissed;
+	} popup;
+};

@@ -1,0 +1,182 @@
+#include "compositor/session/attachment.h"
+
+#include "compositor/session/hook.h"
+#include "compositor/session/view.h"
+#include <stdlib.h>
+#include <unistd.h>
+
+/* The encoder and the commands' credits keep far below this, unless the link has hung. */
+#define MAX_BACKLOG (64 << 20)
+#define GOODBYE_TIME_US (5 * MWS_SECOND)
+
+static bool handle_window_message(struct attachment *attachment, const struct mws_msg *msg,
+				  struct mws_fault *fault)
+{
+	bool is_state = msg->type == MWS_WINDOW_STATE;
+	struct window *window;
+	if (!windows_resolve(attachment->target->windows,
+			     is_state ? msg->window_state.window_id : msg->window_close.window_id,
+			     &window, fault))
+		return false;
+	if (!window || window->kind == MWS_WINDOW_CURSOR)
+		return true;
+	if (is_state)
+		window->impl->set_state(window, &msg->window_state);
+	else
+		window->impl->close(window);
+	return true;
+}
+
+static bool handle_message(void *data, const struct mws_msg *msg, struct mws_fault *fault)
+{
+	struct attachment *attachment = data;
+	const struct attachment_target *target = attachment->target;
+	switch (msg->type) {
+	case MWS_INPUT_EVENT:
+	case MWS_KEYMAP:
+	case MWS_KEY_REPEAT:
+	case MWS_MODIFIERS:
+		return seat_handle(target->seat, attachment->terms.seat_id, msg, fault);
+	case MWS_WINDOW_STATE:
+	case MWS_WINDOW_CLOSE:
+		return handle_window_message(attachment, msg, fault);
+	case MWS_OUTPUT:
+		output_set_mode(target->windows->output, &msg->output);
+		return true;
+	case MWS_EXEC_REQUEST:
+	case MWS_EXEC_DATA:
+	case MWS_EXEC_CREDIT:
+		return commands_handle(target->commands, msg, fault);
+	case MWS_SESSION_END:
+		if (msg->session_end.session_id != attachment->terms.session_id)
+			return mws_refuse(fault, MWS_ERROR_SESSION, "that is not this session");
+		target->end(target->data);
+		return true;
+	case MWS_ERROR:
+		mws_log(MWS_LOG_DEBUG, "the terminal refused %s: %.*s",
+			mws_msg_name(msg->error.offending_type),
+			MWS_TEXT_ARGS(msg->error.description));
+		return true;
+	default:
+		return encoder_handle(attachment->encoder, msg, fault);
+	}
+}
+
+static void handle_closed(void *data)
+{
+	struct attachment *attachment = data;
+	attachment->target->gone(attachment->target->data, attachment);
+}
+
+static const struct peer_listener terminal_listener = {
+	.message = handle_message,
+	.closed = handle_closed,
+};
+
+static void handle_encoder_send(void *data, const struct mws_msg *msg)
+{
+	struct attachment *attachment = data;
+	peer_send(attachment->terminal, msg);
+}
+
+static uint64_t handle_encoder_sent_bytes(void *data)
+{
+	struct attachment *attachment = data;
+	return mws_channel_sent_bytes(peer_get_channel(attachment->terminal));
+}
+
+static void handle_encoder_room(void *data, void *window_data)
+{
+	view_handle_room(window_data);
+}
+
+static const struct encoder_listener encoder_listener = {
+	.send = handle_encoder_send,
+	.sent_bytes = handle_encoder_sent_bytes,
+	.room = handle_encoder_room,
+};
+
+static bool shows_windows(const struct attachment *attachment)
+{
+	return attachment->terms.capabilities & MWS_CAP_WINDOWS;
+}
+
+static void handle_window_add(struct wl_listener *listener, void *data)
+{
+	struct attachment *attachment = wl_container_of(listener, attachment, window_add);
+	if (shows_windows(attachment) &&
+	    !view_create(&attachment->views, data, attachment->terminal, attachment->encoder))
+		mws_log(MWS_LOG_ERROR, "cannot show a window: out of memory");
+}
+
+static void handle_cursor_change(struct wl_listener *listener, void *data)
+{
+	struct attachment *attachment = wl_container_of(listener, attachment, cursor_change);
+	const struct cursor *cursor = &attachment->target->seat->cursor;
+	if (shows_windows(attachment))
+		peer_send(attachment->terminal,
+			  &(struct mws_msg){ .type = MWS_CURSOR,
+					     .cursor = { .seat_id = attachment->terms.seat_id,
+							 .window_id = cursor->window_id,
+							 .shape = cursor->shape } });
+}
+
+struct attachment *attachment_create(const struct attachment_target *target,
+				     const struct mws_msg_attach *terms, int fd)
+{
+	struct attachment *attachment = calloc(1, sizeof(*attachment));
+	if (!attachment) {
+		close(fd);
+		return NULL;
+	}
+	struct wl_event_loop *loop = target->windows->loop;
+	attachment->target = target;
+	attachment->terms = *terms;
+	attachment->terminal = peer_create(loop, fd, MAX_BACKLOG, &terminal_listener, attachment);
+	if (attachment->terminal)
+		attachment->encoder = encoder_create(loop, terms->encoding, terms->capabilities,
+						     &encoder_listener, attachment);
+	if (!attachment->encoder) {
+		peer_destroy(attachment->terminal);
+		free(attachment);
+		return NULL;
+	}
+	wl_list_init(&attachment->views);
+	hook(&target->windows->events.add, &attachment->window_add, handle_window_add);
+	hook(&target->seat->cursor.events.change, &attachment->cursor_change, handle_cursor_change);
+	struct window *window;
+	wl_list_for_each(window, &target->windows->list, link)
+		handle_window_add(&attachment->window_add, window);
+	commands_attach(target->commands, attachment->terminal,
+			terms->capabilities & MWS_CAP_STDIO);
+	return attachment;
+}
+
+void attachment_destroy(struct attachment *attachment)
+{
+	if (!attachment)
+		return;
+	const struct attachment_target *target = attachment->target;
+	unhook(&attachment->window_add);
+	unhook(&attachment->cursor_change);
+	commands_attach(target->commands, NULL, false);
+	seat_reset(target->seat);
+	windows_dismiss_popups(target->windows);
+	views_destroy(&attachment->views);
+	encoder_destroy(attachment->encoder);
+	peer_destroy(attachment->terminal);
+	free(attachment);
+}
+
+void attachment_say_goodbye(struct attachment *attachment)
+{
+	views_destroy(&attachment->views);
+	peer_send(attachment->terminal,
+		  &(struct mws_msg){ .type = MWS_SESSION_ENDED,
+				     .session_ended.session_id = attachment->terms.session_id });
+	struct mws_channel *channel = peer_get_channel(attachment->terminal);
+	struct pollfd writable = { .fd = mws_channel_get_fd(channel), .events = POLLOUT };
+	while (mws_channel_flush(channel) && mws_channel_backlog(channel) &&
+	       mws_poll_until(&writable, 1, mws_now_us() + GOODBYE_TIME_US) > 0)
+		continue;
+}

@@ -1,0 +1,41 @@
+/* A terminal, at the other end of a link: where its messages enter the session. */
+#pragma once
+
+#include "compositor/ipc/peer.h"
+#include "compositor/session/commands.h"
+#include "compositor/session/seat.h"
+
+struct attachment;
+
+/* The parts of the session that a terminal works. */
+struct attachment_target {
+	struct windows *windows;
+	struct seat *seat;
+	struct commands *commands;
+
+	/* The link is gone: destroy the attachment. */
+	void (*gone)(void *data, struct attachment *attachment);
+	/* The terminal asks to end the session. */
+	void (*end)(void *data);
+	void *data;
+};
+
+struct attachment {
+	struct wl_list link; /* for its owner */
+	struct mws_msg_attach terms;
+
+	const struct attachment_target *target;
+	struct peer *terminal;
+	struct encoder *encoder;
+	struct wl_list views;
+	struct wl_listener window_add;
+	struct wl_listener cursor_change;
+};
+
+/* Owns fd, a socket to the link. Tells the terminal of every window that there is. */
+struct attachment *attachment_create(const struct attachment_target *target,
+				     const struct mws_msg_attach *terms, int fd);
+void attachment_destroy(struct attachment *attachment);
+
+/* Sends MWS_SESSION_ENDED, and waits a little for the link to take all that is left. */
+void attachment_say_goodbye(struct attachment *attachment);

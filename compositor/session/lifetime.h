@@ -1,0 +1,22 @@
+/* Decides when a session is over: its commands, their children and its windows have all gone. */
+#pragma once
+
+#include "compositor/session/commands.h"
+#include "compositor/session/window.h"
+
+struct lifetime {
+	bool over;
+
+	struct wl_display *display;
+	const struct windows *windows;
+	const struct commands *commands;
+	bool had_window;
+	struct wl_event_source *timer;
+	struct wl_listener window_add;
+	struct wl_listener window_remove;
+	struct wl_listener command_remove;
+};
+
+bool lifetime_init(struct lifetime *lifetime, struct wl_display *display, struct windows *windows,
+		   struct commands *commands);
+void lifetime_finish(struct lifetime *lifetime);

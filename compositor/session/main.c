@@ -1,0 +1,185 @@
+/* mws-session: the compositor of one session. It runs as the user, under an mws-monitor. */
+#include "compositor/ipc/process.h"
+#include "compositor/session/attachment.h"
+#include "compositor/session/bus.h"
+#include "compositor/session/hook.h"
+#include "compositor/session/lifetime.h"
+#include "compositor/session/shell.h"
+#include <errno.h>
+#include <signal.h>
+#include <stdlib.h>
+#include <wlr/util/log.h>
+
+/* Lets a program that is slow to read fall this far behind before libwayland drops it. */
+#define CLIENT_BUFFER_SIZE (1 << 20)
+
+/* Only this file sees the whole. */
+struct session {
+	struct wl_display *display;
+	struct surfaces surfaces;
+	struct output output;
+	struct windows windows;
+	struct seat seat;
+	struct shell shell;
+	struct bus bus;
+	struct commands commands;
+	struct lifetime lifetime;
+
+	struct peer *monitor;
+	struct wl_event_source *sigterm;
+	struct attachment_target target;
+	struct wl_list attachments;
+};
+
+static void drop_attachment(struct attachment *attachment)
+{
+	wl_list_remove(&attachment->link);
+	attachment_destroy(attachment);
+}
+
+static void drop_attachments(struct session *session)
+{
+	struct attachment *attachment, *next;
+	wl_list_for_each_safe(attachment, next, &session->attachments, link)
+		drop_attachment(attachment);
+}
+
+static void report_gone(struct session *session, uint32_t attachment)
+{
+	peer_send(session->monitor,
+		  &(struct mws_msg){ .type = MWS_ATTACHMENT_GONE,
+				     .attachment_gone.attachment = attachment });
+}
+
+static void handle_attachment_gone(void *data, struct attachment *attachment)
+{
+	report_gone(data, attachment->terms.attachment);
+	drop_attachment(attachment);
+}
+
+static void handle_end(void *data)
+{
+	struct session *session = data;
+	session->lifetime.over = true;
+}
+
+static int handle_sigterm(int signal, void *data)
+{
+	handle_end(data);
+	return 0;
+}
+
+static bool handle_monitor_message(void *data, const struct mws_msg *msg, struct mws_fault *fault)
+{
+	struct session *session = data;
+	if (msg->type != MWS_ATTACH)
+		return mws_msg_unsupported(msg, fault);
+	drop_attachments(session); /* one terminal at a time */
+	int fd = mws_channel_take_fd(peer_get_channel(session->monitor));
+	struct attachment *attachment =
+		fd >= 0 ? attachment_create(&session->target, &msg->attach, fd) : NULL;
+	if (attachment)
+		wl_list_insert(&session->attachments, &attachment->link);
+	else
+		report_gone(session, msg->attach.attachment);
+	return true;
+}
+
+static const struct peer_listener monitor_listener = {
+	.message = handle_monitor_message,
+	.closed = handle_end,
+};
+
+MWS_PRINTF(2, 0)
+static void handle_wlroots_log(enum wlr_log_importance importance, const char *format, va_list args)
+{
+	/* What wlroots calls an error is nearly always a program's, and that program is told. */
+	mws_vlog(MWS_LOG_DEBUG, format, args);
+}
+
+/* Points the session's programs at us, and away from whatever desktop mwsd was started in. */
+static bool prepare_environment(struct session *session, struct mws_error *error)
+{
+	static const char *const foreign[] = {
+		"DISPLAY",  "XAUTHORITY",      "WAYLAND_SOCKET",
+		"SWAYSOCK", "SESSION_MANAGER", "AT_SPI_BUS_ADDRESS"
+	};
+	const char *runtime_dir = getenv("XDG_RUNTIME_DIR");
+	const char *socket = runtime_dir ? wl_display_add_socket_auto(session->display) : NULL;
+	if (!socket)
+		return mws_fail(error, "cannot make a Wayland socket in XDG_RUNTIME_DIR");
+	for (size_t i = 0; i < MWS_LENGTH(foreign); i++)
+		unsetenv(foreign[i]);
+	setenv("WAYLAND_DISPLAY", socket, 1);
+	setenv("XDG_SESSION_TYPE", "wayland", 1);
+	return bus_init(&session->bus, wl_display_get_event_loop(session->display), runtime_dir,
+			error);
+}
+
+static bool session_init(struct session *session, struct mws_error *error)
+{
+	struct wl_display *display = session->display = wl_display_create();
+	mws_fail(error, "cannot set the compositor up: out of memory or descriptors");
+	if (!display || !surfaces_init(&session->surfaces, display) ||
+	    !output_init(&session->output, display))
+		return false;
+	wl_display_set_default_max_buffer_size(display, CLIENT_BUFFER_SIZE);
+	struct wl_event_loop *loop = wl_display_get_event_loop(display);
+	windows_init(&session->windows, loop, &session->surfaces, &session->output);
+	commands_init(&session->commands, loop);
+	wl_list_init(&session->attachments);
+	session->target = (struct attachment_target){ .windows = &session->windows,
+						      .seat = &session->seat,
+						      .commands = &session->commands,
+						      .gone = handle_attachment_gone,
+						      .end = handle_end,
+						      .data = session };
+	session->sigterm = wl_event_loop_add_signal(loop, SIGTERM, handle_sigterm, session);
+	session->monitor = peer_create(loop, PROCESS_PARENT_FD, MWS_MAX_MESSAGE_SIZE,
+				       &monitor_listener, session);
+	if (!session->monitor)
+		return mws_fail(error, "only mws-monitor starts this program");
+	return session->sigterm && seat_init(&session->seat, display, &session->windows) &&
+		shell_init(&session->shell, display, &session->windows, &session->seat) &&
+		lifetime_init(&session->lifetime, display, &session->windows, &session->commands) &&
+		prepare_environment(session, error);
+}
+
+static void session_finish(struct session *session)
+{
+	lifetime_finish(&session->lifetime);
+	commands_finish(&session->commands);
+	struct attachment *attachment;
+	wl_list_for_each(attachment, &session->attachments, link)
+		attachment_say_goodbye(attachment);
+	drop_attachments(session);
+	wl_display_destroy_clients(session->display);
+	peer_destroy(session->monitor);
+	source_clear(&session->sigterm);
+	bus_finish(&session->bus);
+	shell_finish(&session->shell);
+	seat_finish(&session->seat);
+	windows_finish(&session->windows);
+	output_finish(&session->output);
+	surfaces_finish(&session->surfaces);
+	wl_display_destroy(session->display);
+}
+
+int main(void)
+{
+	mws_log_init("mws-session", MWS_LOG_INFO);
+	wlr_log_init(WLR_ERROR, handle_wlroots_log);
+	signal(SIGPIPE, SIG_IGN);
+
+	static struct session session;
+	struct mws_error error;
+	if (!session_init(&session, &error)) {
+		mws_log(MWS_LOG_ERROR, "%s", error.text);
+		return EXIT_FAILURE;
+	}
+	struct wl_event_loop *loop = wl_display_get_event_loop(session.display);
+	while (!session.lifetime.over && (wl_event_loop_dispatch(loop, -1) >= 0 || errno == EINTR))
+		wl_display_flush_clients(session.display);
+	session_finish(&session);
+	return EXIT_SUCCESS;
+}

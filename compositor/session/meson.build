@@ -1,0 +1,47 @@
+# What needs neither wlroots nor I/O, and is tested by itself.
+session_logic = declare_dependency(
+	dependencies: util,
+	link_with: static_library('mws-session-logic', 'keys.c', 'pacer.c', dependencies: util),
+)
+
+session_sources = files(
+	'attachment.c',
+	'bus.c',
+	'canvas.c',
+	'commands.c',
+	'cursor.c',
+	'keyboard.c',
+	'lifetime.c',
+	'main.c',
+	'output.c',
+	'pipes.c',
+	'pointer.c',
+	'popup.c',
+	'seat.c',
+	'selection.c',
+	'shell.c',
+	'surface.c',
+	'toplevel.c',
+	'view.c',
+	'window.c',
+)
+
+# wlroots' headers include these.
+session_sources += wayland_generators['server-header'].process(
+	wayland_protocols / 'stable/xdg-shell/xdg-shell.xml',
+	wayland_protocols / 'staging/cursor-shape/cursor-shape-v1.xml',
+)
+
+session_dependencies = [
+	declare_dependency(
+		dependencies: dependency('wlroots-0.18'),
+		compile_args: '-DWLR_USE_UNSTABLE',
+	),
+	dependency('libdrm').partial_dependency(compile_args: true, includes: true),
+	dependency('xkbcommon'),
+	ipc,
+	libm,
+	pixman,
+	session_logic,
+	zstd,
+]

@@ -1,0 +1,46 @@
+#include "compositor/session/shell.h"
+
+#include "compositor/session/hook.h"
+#include "compositor/session/popup.h"
+#include "compositor/session/toplevel.h"
+#include <wlr/types/wlr_xdg_decoration_v1.h>
+
+static void handle_new_toplevel(struct wl_listener *listener, void *data)
+{
+	struct shell *shell = wl_container_of(listener, shell, new_toplevel);
+	toplevel_create(data, shell->windows, shell->seat);
+}
+
+static void handle_new_popup(struct wl_listener *listener, void *data)
+{
+	struct shell *shell = wl_container_of(listener, shell, new_popup);
+	popup_create(data, shell->windows, shell->seat);
+}
+
+static void handle_new_decoration(struct wl_listener *listener, void *data)
+{
+	toplevel_add_decoration(data);
+}
+
+bool shell_init(struct shell *shell, struct wl_display *display, struct windows *windows,
+		const struct seat *seat)
+{
+	*shell = (struct shell){ .windows = windows, .seat = seat };
+	struct wlr_xdg_shell *xdg = wlr_xdg_shell_create(display, 6);
+	struct wlr_xdg_decoration_manager_v1 *decorations =
+		wlr_xdg_decoration_manager_v1_create(display);
+	if (!xdg || !decorations)
+		return false;
+	hook(&xdg->events.new_toplevel, &shell->new_toplevel, handle_new_toplevel);
+	hook(&xdg->events.new_popup, &shell->new_popup, handle_new_popup);
+	hook(&decorations->events.new_toplevel_decoration, &shell->new_decoration,
+	     handle_new_decoration);
+	return true;
+}
+
+void shell_finish(struct shell *shell)
+{
+	unhook(&shell->new_toplevel);
+	unhook(&shell->new_popup);
+	unhook(&shell->new_decoration);
+}

@@ -1,0 +1,18 @@
+/* xdg-shell: Wayland programs' top-levels and popups become windows. */
+#pragma once
+
+#include "compositor/session/seat.h"
+#include "compositor/session/window.h"
+
+struct shell {
+	struct windows *windows;
+	const struct seat *seat;
+
+	struct wl_listener new_toplevel;
+	struct wl_listener new_popup;
+	struct wl_listener new_decoration;
+};
+
+bool shell_init(struct shell *shell, struct wl_display *display, struct windows *windows,
+		const struct seat *seat);
+void shell_finish(struct shell *shell);

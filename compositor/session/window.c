@@ -1,0 +1,277 @@
+#include "compositor/session/window.h"
+
+#include "compositor/session/hook.h"
+#include "protocol/util/clock.h"
+#include <stdlib.h>
+#include <time.h>
+#include <wlr/types/wlr_compositor.h>
+
+static void describe_shape(struct window *window)
+{
+	const struct wlr_box *bounds = &window->canvas.bounds;
+	struct mws_image image = canvas_get_image(&window->canvas);
+	struct wlr_box geometry = window->impl->get_geometry(window);
+	if (wlr_box_empty(&geometry))
+		geometry = *bounds;
+	int64_t x = (int64_t)geometry.x - bounds->x, y = (int64_t)geometry.y - bounds->y;
+	window->shape = (struct mws_msg_draw_shape){
+		.window_id = window->id,
+		.width = image.width,
+		.height = image.height,
+		.logical_width = bounds->width,
+		.logical_height = bounds->height,
+		.geometry_x = MWS_CLAMP(x, INT16_MIN, INT16_MAX),
+		.geometry_y = MWS_CLAMP(y, INT16_MIN, INT16_MAX),
+		.geometry_width = MWS_MIN(geometry.width, bounds->width),
+		.geometry_height = MWS_MIN(geometry.height, bounds->height),
+		.opaque = window->canvas.opaque,
+		.state_serial = window->state_serial,
+	};
+}
+
+static void enter_output(struct wlr_surface *surface, int x, int y, void *data)
+{
+	output_enter(data, surface);
+}
+
+static void render(struct window *window)
+{
+	if (window->description_changed)
+		wl_signal_emit_mutable(&window->events.describe, NULL);
+	window->description_changed = false;
+
+	struct output *output = window->windows->output;
+	wlr_surface_for_each_surface(window->surface, enter_output, output);
+	pixman_region32_t damage;
+	pixman_region32_init(&damage);
+	if (canvas_render(&window->canvas, window->surface, output->mode.scale, &damage)) {
+		describe_shape(window);
+		wl_signal_emit_mutable(&window->events.update, &damage);
+	}
+	pixman_region32_fini(&damage);
+}
+
+static void send_frame_done(struct wlr_surface *surface, int x, int y, void *data)
+{
+	wlr_surface_send_frame_done(surface, data);
+}
+
+static void pace(struct window *window)
+{
+	struct pacer_step step;
+	int64_t now_us;
+	window->pacer.refresh_us = 1000 * MWS_SECOND / window->windows->output->mode.refresh_mhz;
+	do {
+		now_us = mws_now_us();
+		step = pacer_step(&window->pacer, now_us);
+		if (step.render)
+			render(window);
+		if (step.tick) {
+			struct timespec now = { now_us / MWS_SECOND, now_us % MWS_SECOND * 1000 };
+			wlr_surface_for_each_surface(window->surface, send_frame_done, &now);
+		}
+	} while (step.render);
+
+	timer_set(window->timer, step.deadline_us, now_us);
+}
+
+static void handle_idle(void *data)
+{
+	struct window *window = data;
+	window->idle = NULL;
+	pace(window);
+}
+
+static int handle_timer(void *data)
+{
+	pace(data);
+	return 0;
+}
+
+/* At the end of this turn of the loop, when a tree of surfaces has committed as a whole. */
+static void schedule(struct window *window)
+{
+	if (!window->idle)
+		window->idle = wl_event_loop_add_idle(window->windows->loop, handle_idle, window);
+}
+
+void window_refresh(struct window *window)
+{
+	pacer_note_commit(&window->pacer);
+	schedule(window);
+}
+
+void window_describe(struct window *window)
+{
+	window->description_changed = true;
+	window_refresh(window);
+}
+
+void window_set_busy(struct window *window, bool busy)
+{
+	if (window->pacer.busy && !busy)
+		schedule(window);
+	window->pacer.busy = busy;
+}
+
+void window_set_hidden(struct window *window, bool hidden)
+{
+	window->pacer.hidden = hidden;
+	schedule(window);
+}
+
+void window_note_input(struct window *window, bool press)
+{
+	struct window *other;
+	wl_list_for_each(other, &window->windows->list, link) {
+		if (other->stream == window->stream) {
+			pacer_note_input(&other->pacer, press);
+			schedule(other);
+		}
+	}
+}
+
+/* Returns 0 if all are taken. */
+static uint16_t find_free_stream(const struct windows *windows)
+{
+	bool taken[MWS_STREAM_COUNT] = { 0 };
+	const struct window *window;
+	wl_list_for_each(window, &windows->list, link)
+		taken[window->stream] = true;
+	for (int stream = MWS_STREAM_WINDOW_FIRST; stream < MWS_STREAM_COUNT; stream++)
+		if (!taken[stream])
+			return stream;
+	return 0;
+}
+
+bool window_init(struct window *window, struct windows *windows, struct mws_error *error)
+{
+	int depth = 0;
+	for (const struct window *parent = window->parent; parent; parent = parent->parent)
+		depth++;
+	if (depth > MWS_MAX_POPUP_DEPTH)
+		return mws_fail(error, "popups may nest only %d deep", MWS_MAX_POPUP_DEPTH);
+	if (wl_list_length(&windows->list) >= MWS_MAX_WINDOWS)
+		return mws_fail(error, "a session may have only %d windows", MWS_MAX_WINDOWS);
+	window->stream = window->parent ? window->parent->stream : find_free_stream(windows);
+	if (!window->stream)
+		return mws_fail(error, "a session may have only %d top-level windows",
+				MWS_STREAM_COUNT - MWS_STREAM_WINDOW_FIRST);
+	window->timer = wl_event_loop_add_timer(windows->loop, handle_timer, window);
+	if (!window->timer)
+		return mws_fail(error, "out of memory");
+
+	window->id = windows->next_id++;
+	window->windows = windows;
+	window->pacer.hidden = true;
+	canvas_init(&window->canvas);
+	wl_signal_init(&window->events.describe);
+	wl_signal_init(&window->events.request);
+	wl_signal_init(&window->events.update);
+	wl_signal_init(&window->events.destroy);
+	wl_list_insert(windows->list.prev, &window->link);
+	output_enter(windows->output, window->surface);
+	wl_signal_emit_mutable(&windows->events.add, window);
+	return true;
+}
+
+/* The newest popup of parent, or of any window if parent is null. */
+static struct window *find_popup(const struct windows *windows, const struct window *parent)
+{
+	struct window *window;
+	wl_list_for_each_reverse(window, &windows->list, link)
+		if (window->parent && (!parent || window->parent == parent))
+			return window;
+	return NULL;
+}
+
+static void dismiss_popups(struct windows *windows, const struct window *parent)
+{
+	for (struct window *popup; (popup = find_popup(windows, parent));)
+		popup->impl->close(popup);
+}
+
+void windows_dismiss_popups(struct windows *windows)
+{
+	dismiss_popups(windows, NULL);
+}
+
+void window_finish(struct window *window)
+{
+	if (!window->id)
+		return;
+	struct windows *windows = window->windows;
+	dismiss_popups(windows, window);
+	wl_signal_emit_mutable(&window->events.destroy, NULL);
+	wl_list_remove(&window->link);
+	source_clear(&window->idle);
+	source_clear(&window->timer);
+	canvas_finish(&window->canvas);
+	*window = (struct window){ 0 };
+	wl_signal_emit_mutable(&windows->events.remove, NULL);
+}
+
+bool windows_resolve(const struct windows *windows, uint32_t id, struct window **found,
+		     struct mws_fault *fault)
+{
+	*found = NULL;
+	struct window *window;
+	wl_list_for_each(window, &windows->list, link)
+		if (window->id == id)
+			*found = window;
+	return (id >= windows->first_id && id < windows->next_id) ||
+		mws_refuse(fault, MWS_ERROR_SESSION, "no such window in this session");
+}
+
+struct window *windows_find_surface(const struct windows *windows, const struct wlr_surface *root)
+{
+	struct window *window;
+	wl_list_for_each(window, &windows->list, link)
+		if (window->surface == root)
+			return window;
+	return NULL;
+}
+
+bool windows_have_toplevel(const struct windows *windows)
+{
+	const struct window *window;
+	wl_list_for_each(window, &windows->list, link)
+		if (window->kind == MWS_WINDOW_TOPLEVEL)
+			return true;
+	return false;
+}
+
+static void handle_surface_change(struct wl_listener *listener, void *data)
+{
+	struct windows *windows = wl_container_of(listener, windows, surface_change);
+	struct window *window = windows_find_surface(windows, data);
+	if (window)
+		window_refresh(window);
+}
+
+static void handle_output_change(struct wl_listener *listener, void *data)
+{
+	struct windows *windows = wl_container_of(listener, windows, output_change);
+	struct window *window;
+	wl_list_for_each(window, &windows->list, link)
+		window_refresh(window);
+}
+
+void windows_init(struct windows *windows, struct wl_event_loop *loop, struct surfaces *surfaces,
+		  struct output *output)
+{
+	*windows = (struct windows){ .loop = loop, .output = output };
+	/* Sessions count from different places, so that one's ids mean nothing in another. */
+	windows->first_id = windows->next_id = 1 + arc4random() / 2;
+	wl_list_init(&windows->list);
+	wl_signal_init(&windows->events.add);
+	wl_signal_init(&windows->events.remove);
+	hook(&surfaces->events.change, &windows->surface_change, handle_surface_change);
+	hook(&output->events.change, &windows->output_change, handle_output_change);
+}
+
+void windows_finish(struct windows *windows)
+{
+	unhook(&windows->surface_change);
+	unhook(&windows->output_change);
+}

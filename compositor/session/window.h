@@ -1,0 +1,90 @@
+/*
+ * Windows as terminals know them, whatever made them. A shell embeds a window in its own object
+ * and fills in what the program says; each attachment follows it through its signals.
+ */
+#pragma once
+
+#include "compositor/session/canvas.h"
+#include "compositor/session/output.h"
+#include "compositor/session/pacer.h"
+#include "compositor/session/surface.h"
+
+struct window;
+
+struct windows {
+	struct wl_list list; /* window.link, parents before their popups */
+	struct output *output;
+	struct {
+		struct wl_signal add; /* struct window */
+		struct wl_signal remove; /* after it has left the list */
+	} events;
+
+	struct wl_event_loop *loop;
+	uint32_t first_id, next_id;
+	struct wl_listener surface_change;
+	struct wl_listener output_change;
+};
+
+struct window_impl {
+	/* The part that is not shadow, in the root surface's coordinates. */
+	struct wlr_box (*get_geometry)(struct window *window);
+	/* Null for a cursor. Closing a popup finishes its window before it returns. */
+	void (*set_state)(struct window *window, const struct mws_msg_window_state *state);
+	void (*close)(struct window *window);
+};
+
+struct window {
+	/* The shell sets these before window_init. Only a popup has a parent. */
+	const struct window_impl *impl;
+	enum MwsWindowKind kind;
+	struct wlr_surface *surface;
+	struct window *parent;
+	/* MWS_CONFIGURE_WINDOW or MWS_POPUP_PLACE, less its window_id; of type 0 for neither. */
+	struct mws_msg description;
+	/* The terminal's last state that the program has answered. */
+	uint32_t state_serial;
+
+	uint32_t id;
+	uint16_t stream;
+	struct canvas canvas;
+	struct mws_msg_draw_shape shape; /* valid once the canvas has an image */
+	struct {
+		struct wl_signal describe;
+		struct wl_signal request; /* struct mws_msg_window_request */
+		struct wl_signal update; /* its damage, a pixman_region32_t */
+		struct wl_signal destroy;
+	} events;
+
+	struct windows *windows;
+	struct wl_list link;
+	struct pacer pacer;
+	struct wl_event_source *idle, *timer;
+	bool description_changed;
+};
+
+void windows_init(struct windows *windows, struct wl_event_loop *loop, struct surfaces *surfaces,
+		  struct output *output);
+void windows_finish(struct windows *windows);
+/*
+ * Finds the window that a terminal names, and refuses an id that was never this session's. One
+ * that has gone gives null: the terminal may not have heard yet.
+ */
+bool windows_resolve(const struct windows *windows, uint32_t id, struct window **found,
+		     struct mws_fault *fault);
+struct window *windows_find_surface(const struct windows *windows, const struct wlr_surface *root);
+bool windows_have_toplevel(const struct windows *windows);
+void windows_dismiss_popups(struct windows *windows);
+
+/* Fails past the limits on windows. */
+bool window_init(struct window *window, struct windows *windows, struct mws_error *error);
+/* Dismisses its popups first, and zeroes it. Does nothing to a window whose id is 0. */
+void window_finish(struct window *window);
+
+/* Its description changed. Terminals hear of it with the next frame, which bounds the rate. */
+void window_describe(struct window *window);
+/* Its geometry changed without a commit. */
+void window_refresh(struct window *window);
+void window_set_busy(struct window *window, bool busy);
+void window_set_hidden(struct window *window, bool hidden);
+/* Input went to this window: lets it, and its popups and parents, draw the answer at once. */
+void window_note_input(struct window *window, bool press);

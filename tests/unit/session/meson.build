@@ -1,0 +1,5 @@
+foreach name : ['keys', 'pacer']
+	unit_tests += {
+		'session-' + name: { 'sources': files(name + '.c'), 'dependencies': [session_logic] },
+	}
+endforeach

@@ -1,0 +1,1 @@
+unit_tests += { 'windows': { 'sources': files('windows.c'), 'dependencies': [windows] } }
