@@ -6,7 +6,7 @@
 enum {
 	CHUNK_HEADER_SIZE = 4,
 	PARAMETER_PAD = 0x8005, /* RFC 4820 */
-	PADDED_INIT_SIZE = 512,
+	PADDED_INIT_SIZE = 160,
 };
 
 struct mws_reader mws_packet_chunks(struct mws_bytes packet)

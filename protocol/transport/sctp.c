@@ -114,7 +114,8 @@ static void start_stack(void)
 static bool configure(struct mws_sctp *sctp)
 {
 	struct linger abort_on_close = { .l_onoff = 1 };
-	struct sctp_paddrparams path = { .spp_flags = SPP_HB_DISABLE | SPP_PMTUD_DISABLE,
+	struct sctp_paddrparams path = { .spp_address.ss_family = AF_CONN,
+					 .spp_flags = SPP_HB_DISABLE | SPP_PMTUD_DISABLE,
 					 .spp_pathmtu = MWS_PACKET_MAX_CHUNKS_SIZE };
 	struct sctp_event changes = { .se_type = SCTP_ASSOC_CHANGE, .se_on = 1 };
 	struct sctp_event shutdown = { .se_type = SCTP_SHUTDOWN_EVENT, .se_on = 1 };
@@ -201,17 +202,12 @@ struct mws_sctp *mws_sctp_accept(struct mws_sctp *listener, uintptr_t origin,
 	usrsctp_conninput(address, packet.data, packet.size, 0);
 	listener->address = NULL;
 
-	/* The peer's address comes from the cookie, and usrsctp does not compare the two. */
-	struct sockaddr_conn peer = { 0 };
-	socklen_t size = sizeof(peer);
-	sctp = wrap(usrsctp_accept(listener->socket, (struct sockaddr *)&peer, &size), NULL, NULL);
-	if (sctp && peer.sconn_addr == address) {
+	sctp = wrap(usrsctp_accept(listener->socket, NULL, NULL), NULL, NULL);
+	if (sctp)
 		sctp->address = address;
-		return sctp;
-	}
-	mws_sctp_destroy(sctp);
-	usrsctp_deregister_address(address);
-	return NULL;
+	else
+		usrsctp_deregister_address(address);
+	return sctp;
 }
 
 void mws_sctp_set_output(struct mws_sctp *sctp, mws_sctp_output *output, void *data)

@@ -3,6 +3,7 @@ unit_tests = {}
 
 subdir('bench')
 subdir('session')
+subdir('transport')
 subdir('wire')
 
 foreach name, unit : unit_tests
