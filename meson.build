@@ -56,6 +56,7 @@ endforeach
 
 subdir('protocol')
 subdir('compositor')
+subdir('client')
 if get_option('tests').allowed()
 	subdir('tests')
 endif

@@ -1,0 +1,357 @@
+#include "client/lib/client.h"
+
+#include "client/lib/host_check.h"
+#include "client/lib/key_login.h"
+#include "protocol/trust/known_hosts.h"
+#include <stdio.h>
+#include <stdlib.h>
+#include <string.h>
+#include <unistd.h>
+
+enum state {
+	STATE_DIALING,
+	STATE_CONFIRMING_HOST,
+	STATE_GREETING,
+	STATE_LOGIN,
+	STATE_ACTIVE,
+	STATE_ENDED,
+};
+
+struct mws_client {
+	const struct mws_target *target;
+	const struct mws_identity *device;
+	const struct mws_client_listener *listener;
+	void *data;
+	enum state state;
+	struct mws_dialer *dialer;
+	struct mws_key_login *key_login; /* null once logged in */
+	struct mws_login_scope scope;
+	bool has_nonce, asking;
+	int64_t reply_due_us; /* until logged in */
+};
+
+MWS_PRINTF(2, 3)
+static void end(struct mws_client *client, const char *format, ...)
+{
+	if (client->state == STATE_ENDED)
+		return;
+	client->state = STATE_ENDED;
+	struct mws_error why;
+	va_list args;
+	va_start(args, format);
+	vsnprintf(why.text, sizeof(why.text), format, args);
+	va_end(args);
+	client->listener->ended(client->data, &why);
+}
+
+void mws_client_send(struct mws_client *client, const struct mws_msg *msg)
+{
+	uint8_t space[MWS_MAX_MESSAGE_SIZE];
+	struct mws_writer writer = { .data = space, .capacity = sizeof(space) };
+	struct mws_frame frame;
+	if (client->state != STATE_ENDED && mws_msg_pack(msg, &writer, &frame))
+		mws_assoc_send(mws_dialer_get_assoc(client->dialer), frame);
+}
+
+static void send_request(void *data, const struct mws_msg *msg)
+{
+	struct mws_client *client = data;
+	client->reply_due_us = mws_now_us() + MWS_DIALER_TIMEOUT_US;
+	mws_client_send(client, msg);
+}
+
+static void ask(struct mws_client *client, const char *question, bool secret)
+{
+	client->asking = true;
+	client->listener->ask(client->data, question, secret);
+}
+
+static void handle_passphrase_needed(void *data, const char *question)
+{
+	ask(data, question, true);
+}
+
+static void handle_no_key_left(void *data, const struct mws_error *error)
+{
+	end(data, "%s", error->text);
+}
+
+static const struct mws_key_login_listener key_login_listener = {
+	send_request,
+	handle_passphrase_needed,
+	handle_no_key_left,
+};
+
+static void greet(struct mws_client *client, bool host_is_new)
+{
+	struct mws_error error;
+	if (host_is_new && !mws_host_learn(client->target, &client->scope.host, &error)) {
+		end(client, "%s", error.text);
+		return;
+	}
+	client->state = STATE_GREETING;
+	send_request(client,
+		     &(struct mws_msg){ .type = MWS_QUERY,
+					.query = { .version = MWS_PROTOCOL_VERSION,
+						   .role = MWS_ROLE_TERMINAL,
+						   .capabilities = client->target->capabilities,
+						   .encoding = client->target->encoding } });
+}
+
+void mws_client_answer(struct mws_client *client, const char *answer)
+{
+	if (!client->asking)
+		return;
+	client->asking = false;
+	if (client->state == STATE_LOGIN)
+		mws_key_login_answer(client->key_login, answer);
+	if (client->state != STATE_CONFIRMING_HOST)
+		return;
+	if (answer &&
+	    (strcasecmp(answer, "yes") == 0 || strcmp(answer, client->scope.host.text) == 0))
+		greet(client, true);
+	else if (answer && *answer && strcasecmp(answer, "no") != 0)
+		ask(client, "Type yes, no or the fingerprint: ", false);
+	else
+		end(client,
+		    "%s is not a known host, and its key %s was not confirmed; answer yes, or use -o "
+		    "StrictHostKeyChecking=accept-new",
+		    client->target->host, client->scope.host.text);
+}
+
+static enum mws_host_verdict check_host(struct mws_client *client, const X509 *certificate,
+					struct mws_error *question)
+{
+	enum mws_host_verdict verdict = MWS_VERDICT_REFUSE;
+	if (mws_fingerprint_certificate(&client->scope.host, certificate))
+		verdict = mws_host_check(client->target, &client->scope.host, question);
+	else
+		mws_fail(question, "the certificate of %s is damaged", client->target->host);
+	if (verdict == MWS_VERDICT_REFUSE)
+		end(client, "%s", question->text);
+	return verdict;
+}
+
+/* An impostor is turned away before it sees the device's certificate. */
+static bool handle_verify(void *data, X509 *certificate)
+{
+	struct mws_error question;
+	return check_host(data, certificate, &question) != MWS_VERDICT_REFUSE;
+}
+
+/* A new key is learnt only now that the host has proved to hold it. */
+static void handle_secured(void *data)
+{
+	struct mws_client *client = data;
+	const struct mws_assoc *assoc = mws_dialer_get_assoc(client->dialer);
+	memcpy(client->scope.binding, mws_assoc_get_binding(assoc).data, MWS_BINDING_SIZE);
+	struct mws_error question;
+	enum mws_host_verdict verdict =
+		check_host(client, mws_assoc_get_peer_certificate(assoc), &question);
+	mws_log(MWS_LOG_DEBUG, "the host's key is %s", client->scope.host.text);
+	if (client->state != STATE_DIALING)
+		return;
+	if (verdict == MWS_VERDICT_ASK) {
+		client->state = STATE_CONFIRMING_HOST;
+		ask(client, question.text, false);
+	} else {
+		greet(client, verdict == MWS_VERDICT_LEARN);
+	}
+}
+
+void mws_device_format_line(const struct mws_identity *device, char *line, size_t capacity)
+{
+	char name[MWS_MAX_HOST_LENGTH + 1] = "";
+	gethostname(name, sizeof(name) - 1);
+	snprintf(line, capacity, "%s %s", device->fingerprint.text, name);
+}
+
+static void handle_error(struct mws_client *client, const struct mws_msg_error *error)
+{
+	const char *host = client->target->host;
+	struct mws_error words;
+	bool denied = error->error_code == MWS_ERROR_POLICY && client->key_login;
+	if (denied && error->offending_type == MWS_QUERY) {
+		mws_device_format_line(client->device, words.text, sizeof(words.text));
+		end(client,
+		    "%s does not know this device; add this line to "
+		    "~/.config/mws/authorized_devices there: %s",
+		    host, words.text);
+	} else if (denied && error->offending_type == MWS_AUTH_RESPONSE) {
+		mws_key_login_explain_refusal(client->key_login, &words);
+		end(client, "%s", words.text);
+	} else {
+		end(client, "%s says: %.*s", host, MWS_TEXT_ARGS(error->description));
+	}
+}
+
+static bool offers(struct mws_bytes mechanisms, const char *name)
+{
+	struct mws_reader reader = { .rest = mechanisms };
+	for (size_t count = mws_read_uint(&reader, 1); count; count--)
+		if (mws_bytes_equal(mws_read_string(&reader, 1), mws_text(name)))
+			return true;
+	return false;
+}
+
+static bool handle_login_message(struct mws_client *client, const struct mws_msg *msg,
+				 struct mws_fault *fault)
+{
+	switch (msg->type) {
+	case MWS_AUTH_NONCE:
+		memcpy(client->scope.nonce, msg->auth_nonce.nonce.data, MWS_NONCE_SIZE);
+		client->has_nonce = true;
+		return true;
+	case MWS_AUTH_CHALLENGE:
+		if (!client->has_nonce ||
+		    !offers(msg->auth_challenge.mechanisms, MWS_MECHANISM_SSHKEY))
+			return mws_fatal(fault, MWS_ERROR_PROTOCOL,
+					 "it offers no login by SSH key");
+		client->state = STATE_LOGIN;
+		mws_key_login_begin(client->key_login, &client->scope);
+		return true;
+	case MWS_AUTH_KEY_ANSWER:
+		return mws_key_login_handle_answer(client->key_login, msg->auth_key_answer.accepted,
+						   fault);
+	case MWS_SURFACE_CAPS:
+		return msg->surface_caps.version >= MWS_PROTOCOL_VERSION ||
+			mws_fatal(fault, MWS_ERROR_PROTOCOL, "its protocol version, %u, is too old",
+				  msg->surface_caps.version);
+	case MWS_SESSION_INFO:
+		if (client->asking)
+			return mws_fatal(fault, MWS_ERROR_PROTOCOL,
+					 "a session came before the login");
+		mws_key_login_destroy(client->key_login);
+		client->key_login = NULL;
+		client->state = STATE_ACTIVE;
+		client->listener->ready(client->data, &msg->session_info);
+		return true;
+	case MWS_AUDIO_CAPS:
+	case MWS_SESSION_RESUME_OFFER:
+		return true;
+	default:
+		return mws_msg_unsupported(msg, fault);
+	}
+}
+
+static bool handle_message(struct mws_client *client, struct mws_frame frame,
+			   struct mws_fault *fault)
+{
+	static const enum mws_phase phases[] = { [STATE_GREETING] = MWS_PHASE_GREETING,
+						 [STATE_LOGIN] = MWS_PHASE_LOGIN,
+						 [STATE_ACTIVE] = MWS_PHASE_ACTIVE };
+	/* Before our greeting no phase applies, yet the host may have an error to report. */
+	bool early = client->state < STATE_GREETING;
+	struct mws_msg msg;
+	if (!mws_msg_receive(frame, MWS_FROM_SERVER,
+			     early ? MWS_PHASE_GREETING : phases[client->state], &msg, fault))
+		return false;
+	if (msg.type == MWS_ERROR && (msg.error.fatal || client->state != STATE_ACTIVE)) {
+		handle_error(client, &msg.error);
+		return true;
+	}
+	if (early)
+		return mws_fatal(fault, MWS_ERROR_PROTOCOL, "%s came before QUERY",
+				 mws_msg_name(msg.type));
+	return client->state == STATE_ACTIVE ? client->listener->message(client->data, &msg, fault)
+					     : handle_login_message(client, &msg, fault);
+}
+
+static void handle_frame(void *data, struct mws_frame frame)
+{
+	struct mws_client *client = data;
+	struct mws_fault fault;
+	if (client->state == STATE_ENDED || handle_message(client, frame, &fault))
+		return;
+	mws_log(MWS_LOG_DEBUG, "refused a message: %s", fault.error.text);
+	/* Never answer an error with an error: two ends could go on for ever. */
+	if (fault.type != MWS_ERROR) {
+		struct mws_msg error = mws_fault_message(&fault);
+		mws_client_send(client, &error);
+	}
+	if (fault.fatal)
+		end(client, "cannot go on with %s: %s", client->target->host, fault.error.text);
+}
+
+static void handle_ended(void *data, enum mws_assoc_end how, const char *reason)
+{
+	struct mws_client *client = data;
+	if (client->state == STATE_DIALING)
+		end(client, "%s", reason);
+	else if (how == MWS_ASSOC_CLOSED)
+		end(client, "%s closed the connection; see mwsd's log there", client->target->host);
+	else
+		end(client, "lost the connection to %s: %s", client->target->host, reason);
+}
+
+static const struct mws_assoc_listener assoc_listener = { handle_verify, handle_secured,
+							  handle_frame, handle_ended };
+
+struct mws_client *mws_client_create(const struct mws_target *target,
+				     const struct mws_identity *device,
+				     const struct mws_client_listener *listener, void *data,
+				     struct mws_error *error)
+{
+	struct mws_client *client = malloc(sizeof(*client));
+	if (!client) {
+		mws_fail(error, "out of memory");
+		return NULL;
+	}
+	*client = (struct mws_client){
+		.target = target, .device = device, .listener = listener, .data = data
+	};
+	client->dialer = mws_dialer_create(target->host, target->port, device, &assoc_listener,
+					   client, error);
+	if (client->dialer)
+		client->key_login =
+			mws_key_login_create(target, &key_login_listener, client, error);
+	if (client->key_login)
+		return client;
+	mws_client_destroy(client);
+	return NULL;
+}
+
+void mws_client_destroy(struct mws_client *client)
+{
+	if (!client)
+		return;
+	mws_key_login_destroy(client->key_login);
+	mws_dialer_destroy(client->dialer);
+	free(client);
+}
+
+static int key_login_fd(const struct mws_client *client)
+{
+	return client->state < STATE_ACTIVE ? mws_key_login_get_fd(client->key_login) : -1;
+}
+
+/* A link may keep the association alive for an mwsd that has hung. */
+static int64_t reply_deadline_us(const struct mws_client *client)
+{
+	bool waiting = client->state == STATE_GREETING ||
+		(client->state == STATE_LOGIN && !client->asking && key_login_fd(client) < 0);
+	return waiting ? client->reply_due_us : MWS_NEVER;
+}
+
+int64_t mws_client_prepare(struct mws_client *client, struct pollfd fds[MWS_CLIENT_FD_COUNT])
+{
+	int64_t dialer_us = mws_dialer_prepare(client->dialer, fds);
+	int64_t reply_us = reply_deadline_us(client);
+	fds[MWS_DIALER_FD_COUNT] = (struct pollfd){ .fd = key_login_fd(client), .events = POLLIN };
+	return MWS_MIN(dialer_us, reply_us);
+}
+
+void mws_client_dispatch(struct mws_client *client, const struct pollfd fds[MWS_CLIENT_FD_COUNT])
+{
+	mws_dialer_dispatch(client->dialer, fds);
+	if (fds[MWS_DIALER_FD_COUNT].revents && client->state < STATE_ACTIVE)
+		mws_key_login_dispatch(client->key_login);
+	if (reply_deadline_us(client) <= mws_now_us())
+		end(client, "%s stopped answering during login; see mwsd's log there",
+		    client->target->host);
+}
+
+struct mws_assoc_stats mws_client_get_stats(const struct mws_client *client)
+{
+	return mws_assoc_get_stats(mws_dialer_get_assoc(client->dialer));
+}

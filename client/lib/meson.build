@@ -1,0 +1,18 @@
+libmws_sources = files(
+	'client.c',
+	'dialer.c',
+	'host_check.c',
+	'job.c',
+	'key_login.c',
+	'keyring.c',
+)
+libmws_dependencies = [
+	pixman,
+	threads,
+	trust,
+]
+
+libmws = declare_dependency(
+	dependencies: libmws_dependencies,
+	link_with: static_library('mws', libmws_sources, dependencies: libmws_dependencies),
+)

@@ -1,0 +1,14 @@
+# All that needs no display, which the unit tests link too.
+mwsc_parts = declare_dependency(
+	dependencies: libmws,
+	link_with: static_library(
+		'mwsc-parts',
+		'command.c',
+		'options.c',
+		'prompt.c',
+		'pump.c',
+		'quote.c',
+		'stats.c',
+		dependencies: libmws,
+	),
+)

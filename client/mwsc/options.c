@@ -1,0 +1,247 @@
+#include "client/mwsc/options.h"
+
+#include "client/mwsc/quote.h"
+#include "protocol/trust/credential.h"
+#include "protocol/trust/known_hosts.h"
+#include "protocol/util/options.h"
+#include "protocol/util/paths.h"
+#include "protocol/util/utf8.h"
+#include <pwd.h>
+#include <stdio.h>
+#include <stdlib.h>
+#include <string.h>
+#include <unistd.h>
+
+const char options_usage[] =
+	"usage: mwsc [options] [user@]host command ...\n"
+	"       mwsc [options] -h host [-c] command ...\n"
+	"\n"
+	"Runs a command on a host, and shows its windows here.\n"
+	"\n"
+	"  -h, --host HOST        [user@]host, given as an option\n"
+	"  -c, --command          the command is all that follows\n"
+	"  -p, --port PORT        mwsd's UDP port: 49152 unless set\n"
+	"  -i, --identity FILE    log in with this SSH key\n"
+	"  -F FILE                read FILE in place of ~/.config/mws/config\n"
+	"  -o Key=value           set an option of that file; see mwsc(1)\n"
+	"  -v, --verbose          say what is going on\n"
+	"      --encoding MODE    auto, lossless or av1\n"
+	"      --stats            print figures for the link and the picture each second\n"
+	"      --screenshot FILE  save the first window as a PNG, and end the session\n"
+	"      --fingerprint      print this device's line for authorized_devices\n"
+	"      --help, --version\n";
+
+#define AT(member) .offset = offsetof(struct options_values, member)
+#define CHOICES(...) \
+	.choices = (const char *const[]) \
+	{ \
+		__VA_ARGS__, NULL \
+	}
+
+/* Choices are in the order of the enumerations that they stand for. */
+static const struct mws_config_key keys[] = {
+	{ "BatchMode", MWS_CONFIG_CHOICE, AT(batch), CHOICES("no", "yes") },
+	{ "Encoding", MWS_CONFIG_CHOICE, AT(encoding), CHOICES("auto", "lossless", "av1") },
+	{ "HostName", MWS_CONFIG_TEXT, AT(host_name) },
+	{ "IdentityFile", MWS_CONFIG_LIST, AT(identity_files) },
+	{ "Port", MWS_CONFIG_NUMBER, AT(port), .min = 1, .max = UINT16_MAX },
+	{ "StrictHostKeyChecking", MWS_CONFIG_CHOICE, AT(host_policy),
+	  CHOICES("ask", "accept-new", "yes") },
+	{ "User", MWS_CONFIG_TEXT, AT(user) },
+	{ 0 },
+};
+
+enum {
+	OPTION_ENCODING = 256,
+	OPTION_STATS,
+	OPTION_SCREENSHOT,
+	OPTION_FINGERPRINT,
+	OPTION_HELP,
+	OPTION_VERSION,
+};
+
+static const struct option long_options[] = {
+	{ "host", required_argument, NULL, 'h' },
+	{ "command", no_argument, NULL, 'c' },
+	{ "port", required_argument, NULL, 'p' },
+	{ "identity", required_argument, NULL, 'i' },
+	{ "verbose", no_argument, NULL, 'v' },
+	{ "encoding", required_argument, NULL, OPTION_ENCODING },
+	{ "stats", no_argument, NULL, OPTION_STATS },
+	{ "screenshot", required_argument, NULL, OPTION_SCREENSHOT },
+	{ "fingerprint", no_argument, NULL, OPTION_FINGERPRINT },
+	{ "help", no_argument, NULL, OPTION_HELP },
+	{ "version", no_argument, NULL, OPTION_VERSION },
+	{ 0 },
+};
+
+/* What matters only until the files are read. */
+struct arguments {
+	char host[MWS_MAX_HOST_LENGTH + 1]; /* as typed, which is what Host lines match */
+	const char *config_file;
+	bool at_command;
+};
+
+static bool set_destination(struct options *options, struct arguments *arguments, const char *text,
+			    struct mws_error *error)
+{
+	if (*arguments->host)
+		return mws_fail(error, "two hosts were given: %s and %s", arguments->host, text);
+	const char *at = strrchr(text, '@');
+	const char *host = at ? at + 1 : text;
+	int length = strlen(host);
+	if (length > 2 && host[0] == '[' && host[length - 1] == ']') {
+		host++;
+		length -= 2;
+	}
+	if (!length || length > MWS_MAX_HOST_LENGTH)
+		return mws_fail(error, "\"%.300s\" is not of the form [user@]host", text);
+	snprintf(arguments->host, sizeof(arguments->host), "%.*s", length, host);
+	if (!at)
+		return true;
+	char *user = strndup(text, at - text);
+	bool good = user ? mws_config_set(&options->config, "User", user, error)
+			 : mws_fail(error, "out of memory");
+	free(user);
+	return good;
+}
+
+static bool apply_option(struct options *options, struct arguments *arguments, int option,
+			 struct mws_error *error)
+{
+	switch (option) {
+	case 'h':
+		return set_destination(options, arguments, optarg, error);
+	case 'p':
+		return mws_config_set(&options->config, "Port", optarg, error);
+	case 'i':
+		return mws_config_set(&options->config, "IdentityFile", optarg, error);
+	case OPTION_ENCODING:
+		return mws_config_set(&options->config, "Encoding", optarg, error);
+	case 'o':
+		return mws_config_apply(&options->config, optarg, error);
+	case 'c':
+		arguments->at_command = true;
+		return true;
+	case 'F':
+		arguments->config_file = optarg;
+		return true;
+	case 'v':
+		options->verbose = true;
+		return true;
+	case OPTION_STATS:
+		options->stats = true;
+		return true;
+	case OPTION_SCREENSHOT:
+		options->screenshot = optarg;
+		return true;
+	case OPTION_FINGERPRINT:
+		options->action = OPTIONS_FINGERPRINT;
+		return true;
+	case OPTION_HELP:
+		options->action = OPTIONS_HELP;
+		return true;
+	case OPTION_VERSION:
+		options->action = OPTIONS_VERSION;
+		return true;
+	default:
+		return false;
+	}
+}
+
+/* As with ssh, options may follow the host. Leaves optind at the command. */
+static bool parse_arguments(struct options *options, struct arguments *arguments, int argc,
+			    char **argv, struct mws_error *error)
+{
+	optind = 0;
+	while (!arguments->at_command) {
+		int before = MWS_MAX(optind, 1);
+		int option = mws_next_option(argc, argv, "h:cp:i:F:o:v", long_options, error);
+		if (option >= 0) {
+			if (!apply_option(options, arguments, option, error))
+				return false;
+			continue;
+		}
+		bool passed_dashes = optind > before;
+		arguments->at_command = passed_dashes || *arguments->host || optind == argc;
+		if (!*arguments->host && optind < argc &&
+		    !set_destination(options, arguments, argv[optind++], error))
+			return false;
+	}
+	return true;
+}
+
+static bool read_files(struct mws_config *config, const struct arguments *arguments,
+		       struct mws_error *error)
+{
+	const char *host = arguments->host;
+	if (arguments->config_file)
+		return strcmp(arguments->config_file, "none") == 0 ||
+			mws_config_read(config, arguments->config_file, true, host, error);
+	struct mws_path own;
+	return mws_path_in_config(&own, "config", error) &&
+		mws_config_read(config, own.text, false, host, error) &&
+		mws_config_read(config, MWS_SYSTEM_CONFIG_DIR "/config", false, host, error);
+}
+
+static bool set_default_user(struct options *options, struct mws_error *error)
+{
+	if (options->values.user)
+		return true;
+	const struct passwd *account = getpwuid(getuid());
+	return account ? mws_config_set(&options->config, "User", account->pw_name, error)
+		       : mws_fail(error, "user %u has no name here; use user@host", getuid());
+}
+
+/* A host's name goes into known_hosts and into prompts as it is. */
+static bool check_names(const char *host, const char *user, struct mws_error *error)
+{
+	static const char allowed[] =
+		"ABCDEFGHIJKLMNOPQRSTUVWXYZabcdefghijklmnopqrstuvwxyz0123456789.-_:%";
+	if (host[strspn(host, allowed)] || strlen(host) > MWS_MAX_HOST_LENGTH)
+		return mws_fail(error, "\"%.300s\" is neither a host's name nor an address", host);
+	const char *colon = strchr(host, ':');
+	if (colon && !strchr(colon + 1, ':'))
+		return mws_fail(error, "\"%s\" is not a host's name; give a port with -p", host);
+	return (strlen(user) <= MWS_MAX_USER_LENGTH && mws_utf8_is_valid(user, strlen(user))) ||
+		mws_fail(error, "a user's name must be UTF-8, of at most %d bytes",
+			 MWS_MAX_USER_LENGTH);
+}
+
+bool options_init(struct options *options, int argc, char **argv, struct mws_error *error)
+{
+	struct options_values *values = &options->values;
+	*options = (struct options){ .config = { .keys = keys, .values = values },
+				     .values.port = MWS_DEFAULT_PORT };
+	struct arguments arguments = { 0 };
+	if (!parse_arguments(options, &arguments, argc, argv, error))
+		return false;
+	if (options->action != OPTIONS_RUN)
+		return true;
+	if (!*arguments.host)
+		return mws_fail(error, "no host was given; see mwsc --help");
+	if (!read_files(&options->config, &arguments, error) ||
+	    !mws_config_set(&options->config, "HostName", arguments.host, error) ||
+	    !set_default_user(options, error) ||
+	    !check_names(values->host_name, values->user, error))
+		return false;
+	options->target = (struct mws_target){
+		.host = values->host_name,
+		.port = values->port,
+		.user = values->user,
+		.key_files = values->identity_files.items,
+		.key_file_count = values->identity_files.count,
+		.host_policy = values->host_policy,
+		.batch = values->batch,
+		.capabilities = MWS_CAP_WINDOWS | MWS_CAP_AV1 | MWS_CAP_STDIO,
+		.encoding = values->encoding,
+	};
+	options->command = quote_command(argv + optind, argc - optind, error);
+	return options->command;
+}
+
+void options_finish(struct options *options)
+{
+	mws_config_finish(&options->config);
+	free(options->command);
+}
