@@ -1,5 +1,6 @@
 # The programs are built side by side here, which is how each finds the next in a build tree.
 
+subdir('encoder')
 subdir('ipc')
 
 executable(

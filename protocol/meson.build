@@ -2,5 +2,6 @@ install_headers('include/mws_protocol.h')
 
 subdir('util')
 subdir('wire')
+subdir('codec')
 subdir('transport')
 subdir('trust')

@@ -31,7 +31,7 @@ void mws_pictures_destroy(struct mws_pictures *pictures);
 bool mws_pictures_handle(struct mws_pictures *pictures, const struct mws_msg *msg,
 			 struct mws_fault *fault);
 
-/* Call dispatch when the descriptor is readable: decoded video is waiting, or a timer is due. */
+/* Call dispatch when the descriptor is readable: decoded video is waiting. */
 int mws_pictures_get_fd(const struct mws_pictures *pictures);
 void mws_pictures_dispatch(struct mws_pictures *pictures);
 
@@ -44,7 +44,7 @@ struct mws_pictures_stats mws_pictures_get_stats(const struct mws_pictures *pict
 const struct mws_picture *mws_pictures_find(const struct mws_pictures *pictures,
 					    uint32_t window_id);
 const struct mws_msg_draw_shape *mws_picture_get_shape(const struct mws_picture *picture);
-/* Whether no part of it is video. */
+/* Whether no part of it is video, or still on its way. */
 bool mws_picture_is_exact(const struct mws_picture *picture);
 /* Copies region to the same place in target, which has the shape's size. Opaque gets alpha 255. */
 void mws_picture_read(const struct mws_picture *picture, const struct mws_image *target,

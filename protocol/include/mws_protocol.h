@@ -96,11 +96,19 @@ enum MwsOpcode {
 	/* Extensions to rendering */
 	MWS_DRAW = 350,
 	MWS_DRAW_SHAPE = 351,
+	MWS_DRAW_END = 352,
+	MWS_DRAW_MARK = 353,
+	MWS_DRAW_ACK = 354,
 
 	/* Extensions to input */
 	MWS_KEYMAP = 450,
 	MWS_KEY_REPEAT = 451,
 	MWS_MODIFIERS = 452,
+
+	/* Extensions to video */
+	MWS_VIDEO_OPEN = 550,
+	MWS_VIDEO_CLOSE = 551,
+	MWS_AV1_ACK = 552,
 
 	/* A command's standard input, output and error */
 	MWS_EXEC_DATA = 800,
@@ -225,6 +233,24 @@ enum MwsWindowAction {
 	MWS_ACTION_RESIZE = 6,
 	MWS_ACTION_MENU = 7,
 };
+
+/* Pictures, which docs/pictures.md specifies */
+
+/* What the end of an MWS_DRAW is. */
+enum MwsDrawPart {
+	MWS_DRAW_LAST = 0, /* of an update: show all that was painted */
+	MWS_DRAW_FRAGMENT = 1, /* the batch goes on in the next MWS_DRAW */
+	MWS_DRAW_HOLD = 2, /* the update goes on: show nothing yet */
+	MWS_DRAW_SHOW = 3, /* the update goes on, but slowly: show all that was painted */
+	MWS_DRAW_ASIDE = 4, /* a small update amid a large one: show this batch alone */
+};
+
+#define MWS_MAX_VIDEOS 16
+/* The pixels of all of a session's videos together. */
+#define MWS_MAX_VIDEO_PIXELS (1 << 25)
+#define MWS_MAX_VIDEO_FRAME_SIZE (1 << 22)
+/* The data in every MWS_AV1_FRAME but a frame's last. */
+#define MWS_VIDEO_FRAGMENT_SIZE (MWS_MAX_VIDEO_MESSAGE_SIZE - MWS_HEADER_SIZE - 15)
 
 /* Input. Kinds below 64 have XI2's event numbers. */
 

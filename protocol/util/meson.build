@@ -10,6 +10,7 @@ util = declare_dependency(
 		'paths.c',
 		'subprocess.c',
 		'utf8.c',
+		'worker.c',
 		include_directories: includes,
 	),
 )

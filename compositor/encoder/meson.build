@@ -1,0 +1,15 @@
+encoder = declare_dependency(
+	dependencies: [codec, wayland_server],
+	link_with: static_library(
+		'mws-encoder',
+		'activity.c',
+		'budget.c',
+		'canvas.c',
+		'encoder.c',
+		'output.c',
+		'policy.c',
+		'track.c',
+		'video.c',
+		dependencies: [codec, wayland_server],
+	),
+)

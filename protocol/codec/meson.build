@@ -1,0 +1,36 @@
+# Only the headers: libavcodec is loaded when video is first needed.
+avcodec = dependency('libavcodec', version: '>= 60').partial_dependency(compile_args: true)
+xxhash = dependency('libxxhash').partial_dependency(compile_args: true)
+
+codec_dependencies = [
+	wire,
+	avcodec,
+	dependency('dav1d'),
+	dependency('dl'),
+	cc.find_library('yuv'),
+	pixman,
+	threads,
+	xxhash,
+	zstd,
+]
+
+codec = declare_dependency(
+	dependencies: codec_dependencies,
+	link_with: static_library(
+		'mws-codec',
+		'av1_decode.c',
+		'av1_encode.c',
+		'columns.c',
+		'draw_decode.c',
+		'draw_encode.c',
+		'image.c',
+		'kernels.c',
+		'kernels_avx2.c',
+		'mask.c',
+		'motion.c',
+		'photo.c',
+		'shadow.c',
+		'strips.c',
+		dependencies: codec_dependencies,
+	),
+)
