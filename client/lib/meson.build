@@ -1,3 +1,14 @@
+pictures = declare_dependency(
+	dependencies: codec,
+	link_with: static_library(
+		'mws-pictures',
+		'picture_frames.c',
+		'picture_video.c',
+		'pictures.c',
+		dependencies: codec,
+	),
+)
+
 libmws_sources = files(
 	'client.c',
 	'dialer.c',

@@ -23,6 +23,7 @@ struct mws_video_frames {
 
 void mws_video_frames_finish(struct mws_video_frames *frames);
 /* False if the fragment is malformed. To stay within bounds, it may drop the oldest frames. */
-bool mws_video_frames_add(struct mws_video_frames *frames, const struct mws_msg_av1_frame *fragment);
+bool mws_video_frames_add(struct mws_video_frames *frames,
+			  const struct mws_msg_av1_frame *fragment);
 /* The next frame that can be decoded, for the caller to free; or null. */
 struct mws_video_frame *mws_video_frames_take(struct mws_video_frames *frames);

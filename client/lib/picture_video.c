@@ -199,8 +199,8 @@ bool mws_videos_add_fragment(struct mws_videos *videos, const struct mws_msg_av1
 		return true;
 	if (!mws_video_frames_add(&video->frames, fragment))
 		return mws_fatal(fault, MWS_ERROR_PROTOCOL,
-				 "fragment %u does not fit frame %u of video %u", fragment->fragment,
-				 fragment->number, video->id);
+				 "fragment %u does not fit frame %u of video %u",
+				 fragment->fragment, fragment->number, video->id);
 	decode_next(videos, video);
 	return true;
 }

@@ -175,9 +175,10 @@ static bool resize(struct mws_pictures *pictures, struct mws_picture *picture,
 	int64_t pixels = (int64_t)width * height;
 	int64_t total = pictures->pixels + pixels - mws_box_area(mws_image_box(&picture->canvas));
 	if (pixels > MWS_MAX_WINDOW_PIXELS || total > MWS_MAX_SESSION_PIXELS)
-		return mws_fatal(fault, MWS_ERROR_RESOURCE,
-				 "a window of %dx%d is over the limit of %d pixels, or of %d for all",
-				 width, height, MWS_MAX_WINDOW_PIXELS, MWS_MAX_SESSION_PIXELS);
+		return mws_fatal(
+			fault, MWS_ERROR_RESOURCE,
+			"a window of %dx%d is over the limit of %d pixels, or of %d for all", width,
+			height, MWS_MAX_WINDOW_PIXELS, MWS_MAX_SESSION_PIXELS);
 	mws_videos_close_window(pictures->videos, picture->next_shape.window_id);
 	if (!mws_image_resize(&picture->canvas, width, height))
 		return out_of_memory(fault);
@@ -210,7 +211,8 @@ static bool run_batch(struct mws_pictures *pictures, struct mws_picture *picture
 	uint32_t window_id = picture->shape.window_id;
 	pixman_region32_t aside;
 	pixman_region32_init(&aside);
-	pixman_region32_t *damage = part == MWS_DRAW_ASIDE && picture->fit ? &aside : &picture->held;
+	pixman_region32_t *damage =
+		part == MWS_DRAW_ASIDE && picture->fit ? &aside : &picture->held;
 	struct mws_error error;
 	bool decoded = mws_draw_decode(get_stream(pictures, picture->stream)->decoder, batch,
 				       &picture->canvas, damage, &error);
@@ -236,7 +238,8 @@ static bool add_fragment(struct stream *stream, const struct mws_msg_draw *draw,
 	if (!batch->data && !(batch->data = malloc(batch->capacity = MWS_DRAW_MAX_SIZE)))
 		return out_of_memory(fault);
 	if (batch->size && draw->window_id != stream->batch_window_id)
-		return mws_fatal(fault, MWS_ERROR_PROTOCOL, "one batch of drawing names two windows");
+		return mws_fatal(fault, MWS_ERROR_PROTOCOL,
+				 "one batch of drawing names two windows");
 	stream->batch_window_id = draw->window_id;
 	mws_write_bytes(batch, draw->data);
 	return !batch->failed ||
@@ -295,9 +298,10 @@ bool mws_pictures_handle(struct mws_pictures *pictures, const struct mws_msg *ms
 	case MWS_DRAW_END:
 		return handle_end(pictures, msg, fault);
 	case MWS_DRAW_MARK:
-		pictures->listener->send(pictures->data,
-					 &(struct mws_msg){ .type = MWS_DRAW_ACK,
-							    .draw_ack = { msg->draw_mark.weight } });
+		pictures->listener->send(
+			pictures->data,
+			&(struct mws_msg){ .type = MWS_DRAW_ACK,
+					   .draw_ack = { msg->draw_mark.weight } });
 		return true;
 	case MWS_VIDEO_OPEN:
 		return handle_video_open(pictures, msg, fault);
@@ -353,9 +357,10 @@ void mws_picture_read(const struct mws_picture *picture, const struct mws_image 
 	const pixman_box32_t *boxes = pixman_region32_rectangles(region, &count);
 	for (int i = 0; i < count; i++) {
 		struct mws_box box = mws_box_intersect(
-			(struct mws_box){ boxes[i].x1, boxes[i].y1, boxes[i].x2, boxes[i].y2 }, limit);
+			(struct mws_box){ boxes[i].x1, boxes[i].y1, boxes[i].x2, boxes[i].y2 },
+			limit);
 		for (int y = box.y1; box.x1 < box.x2 && y < box.y2; y++)
-			kernels->copy(mws_image_at(target, box.x1, y), mws_image_at(canvas, box.x1, y),
-				      alpha, box.x2 - box.x1);
+			kernels->copy(mws_image_at(target, box.x1, y),
+				      mws_image_at(canvas, box.x1, y), alpha, box.x2 - box.x1);
 	}
 }

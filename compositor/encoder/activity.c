@@ -1,6 +1,7 @@
 #include "compositor/encoder/activity.h"
 
 #include "protocol/codec/photo.h"
+#include "protocol/util/macros.h"
 #include <stdlib.h>
 
 #define TILE MWS_CELL
@@ -58,8 +59,8 @@ struct moving_part activity_note(struct activity *activity, const struct mws_ima
 	struct moving_part parts[MAX_PARTS] = { 0 };
 	for (int y = changed->y1 / TILE * TILE; y < changed->y2; y += TILE)
 		for (int x = 0; x < image->width; x += TILE) {
-			struct mws_box box =
-				mws_mask_extents(changed, (struct mws_box){ x, y, x + TILE, y + TILE });
+			struct mws_box box = mws_mask_extents(
+				changed, (struct mws_box){ x, y, x + TILE, y + TILE });
 			if (mws_box_is_empty(box))
 				continue;
 			struct activity_tile *tile =
@@ -70,8 +71,9 @@ struct moving_part activity_note(struct activity *activity, const struct mws_ima
 				? 1
 				: MWS_MIN(tile->streak + 1, MOVING_STREAK);
 			if (tile->streak == MOVING_STREAK && (!photos_only || is_photo(image, box)))
-				add_to_parts(parts, (struct moving_part){ box, mws_box_area(box),
-									  interval_us });
+				add_to_parts(parts,
+					     (struct moving_part){ box, mws_box_area(box),
+								   interval_us });
 		}
 	struct moving_part largest = parts[0];
 	for (int i = 1; i < MAX_PARTS; i++)

@@ -26,8 +26,9 @@ bool activity_resize(struct activity *activity, int width, int height);
 void activity_finish(struct activity *activity);
 
 /*
- * Notes a change, which image already has. Returns the largest part of it that has now changed three
- * times running. The clock should stand still while the program is made to wait.
+ * Notes a change, which image already has. Returns the largest part of it that has now changed
+ * three times running. The clock should stand still while the program is made to wait.
  */
 struct moving_part activity_note(struct activity *activity, const struct mws_image *image,
-				 const struct mws_mask *changed, bool photos_only, int64_t clock_us);
+				 const struct mws_mask *changed, bool photos_only,
+				 int64_t clock_us);

@@ -54,7 +54,8 @@ bool canvas_may_send(struct canvas *canvas);
 
 /* These three need a claim. A new size needs a shadow without a hole. */
 bool canvas_set_shape(struct canvas *canvas, const struct mws_msg_draw_shape *shape);
-/* Sends a slice's worth of changed here and now, and leaves the rest to a sweep. Empties changed. */
+/* Sends a slice's worth of changed here and now, and leaves the rest to a sweep. Empties changed.
+ */
 void canvas_send(struct canvas *canvas, struct mws_mask *changed);
 /* Call when something has become unsent. */
 void canvas_start_sweep(struct canvas *canvas);

@@ -1,4 +1,5 @@
-/* Gives the windows their turns, whenever a worker, the link, the terminal or the clock makes room. */
+/* Gives the windows their turns, whenever a worker, the link, the terminal or the clock makes room.
+ */
 #include "compositor/encoder/encoder.h"
 
 #include "compositor/encoder/track.h"

@@ -93,7 +93,8 @@ struct mws_box policy_opaque_part(const struct mws_image *image, struct mws_box 
 	struct mws_box part = { box.x1, middle, box.x2, middle };
 	while (part.y2 < box.y2 && is_opaque(image, box.x1, box.x2, part.y2))
 		part.y2++;
-	while (part.y2 > middle && part.y1 > box.y1 && is_opaque(image, box.x1, box.x2, part.y1 - 1))
+	while (part.y2 > middle && part.y1 > box.y1 &&
+	       is_opaque(image, box.x1, box.x2, part.y1 - 1))
 		part.y1--;
 	return mws_box_is_empty(part) ? (struct mws_box){ 0 } : part;
 }

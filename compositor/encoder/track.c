@@ -236,7 +236,8 @@ static int64_t region_area(const pixman_region32_t *region)
 	return area;
 }
 
-/* Sends what is small of one commit's damage, ahead of a large change that it came with or after. */
+/* Sends what is small of one commit's damage, ahead of a large change that it came with or after.
+ */
 static void take_express(struct track *track, const pixman_region32_t *damage, int64_t now_us)
 {
 	pixman_region32_t region;

@@ -109,8 +109,9 @@ struct video_pool *video_pool_create(struct wl_event_loop *loop, struct output *
 		.load = { .run = run_load, .done = handle_load_done, .data = pool },
 	};
 	if (pool->worker)
-		pool->source = wl_event_loop_add_fd(loop, mws_worker_get_fd(pool->worker),
-						    WL_EVENT_READABLE, handle_worker_readable, pool);
+		pool->source =
+			wl_event_loop_add_fd(loop, mws_worker_get_fd(pool->worker),
+					     WL_EVENT_READABLE, handle_worker_readable, pool);
 	if (!pool->source) {
 		video_pool_destroy(pool);
 		return NULL;
@@ -247,7 +248,8 @@ struct video *video_open(struct video_pool *pool, uint16_t stream, uint32_t wind
 	pool->pixels += video->pixels;
 	struct mws_msg msg = { .type = MWS_VIDEO_OPEN,
 			       .stream = stream,
-			       .video_open = { window_id, video->id, box.x1, box.y1, width, height } };
+			       .video_open = { window_id, video->id, box.x1, box.y1, width,
+					       height } };
 	output_send(pool->output, &msg);
 	return video;
 }
@@ -329,9 +331,9 @@ void video_submit(struct video *video, const struct mws_image *image, int64_t id
 	video->broken = false;
 
 	/* Waits for the link do not count: larger frames would only make them longer. */
-	video->interval_us = average(video->interval_us,
-				     MWS_CLAMP(video->coding_us + idle_us, POLICY_MIN_INTERVAL_US,
-					       MAX_INTERVAL_US));
+	video->interval_us = average(
+		video->interval_us,
+		MWS_CLAMP(video->coding_us + idle_us, POLICY_MIN_INTERVAL_US, MAX_INTERVAL_US));
 	video->target_size = frame_size(video);
 	mws_av1_encoder_set_image(video->av1, image);
 	video->coding = true;

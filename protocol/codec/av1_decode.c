@@ -40,7 +40,8 @@ static int open_context(struct mws_av1_decoder *decoder)
 	Dav1dSettings settings;
 	dav1d_default_settings(&settings);
 	settings.frame_size_limit = decoder->width * decoder->height;
-	settings.n_threads = MWS_MIN(1 + settings.frame_size_limit / PIXELS_PER_THREAD, MAX_THREADS);
+	settings.n_threads =
+		MWS_MIN(1 + settings.frame_size_limit / PIXELS_PER_THREAD, MAX_THREADS);
 	settings.max_frame_delay = 1;
 	settings.logger.callback = NULL;
 	return dav1d_open(&decoder->context, &settings);

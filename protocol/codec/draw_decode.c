@@ -97,7 +97,8 @@ static bool run_command(struct mws_draw_decoder *decoder, unsigned command,
 			const struct mws_image *canvas, struct mws_box box)
 {
 	struct mws_image target = mws_image_crop(canvas, box);
-	bool is_strip = target.width <= MWS_STRIP_MAX_WIDTH && target.height <= MWS_STRIP_MAX_HEIGHT;
+	bool is_strip =
+		target.width <= MWS_STRIP_MAX_WIDTH && target.height <= MWS_STRIP_MAX_HEIGHT;
 	switch (command) {
 	case MWS_COMMAND_FILL:
 		mws_image_fill(&target, mws_read_uint(commands, 4));

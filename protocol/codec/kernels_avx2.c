@@ -89,9 +89,10 @@ AVX2 static void measure_columns(const struct mws_image *strip, int x, struct mw
 /* Each pixel's green, in the places of its blue and its red. */
 AVX2 static __m256i spread_green(__m256i pixels)
 {
-	return _mm256_shuffle_epi8(pixels,
-				   _mm256_broadcastsi128_si256(_mm_setr_epi8(
-					   1, -1, 1, -1, 5, -1, 5, -1, 9, -1, 9, -1, 13, -1, 13, -1)));
+	return _mm256_shuffle_epi8(
+		pixels,
+		_mm256_broadcastsi128_si256(
+			_mm_setr_epi8(1, -1, 1, -1, 5, -1, 5, -1, 9, -1, 9, -1, 13, -1, 13, -1)));
 }
 
 /* Within each half, four pixels become four bytes of each plane, or the other way round. */
@@ -138,9 +139,9 @@ AVX2 static __m256i load_residuals(const uint8_t *planes, size_t plane_size)
 AVX2 static void reconstruct(uint32_t *row, const uint32_t *above, int x, int count,
 			     const uint8_t *planes, size_t plane_size)
 {
-	__m256i carry = x ? _mm256_sub_epi8(_mm256_set1_epi32(row[x - 1]),
-					    _mm256_set1_epi32(above[x - 1]))
-			  : _mm256_setzero_si256();
+	__m256i carry = x
+		? _mm256_sub_epi8(_mm256_set1_epi32(row[x - 1]), _mm256_set1_epi32(above[x - 1]))
+		: _mm256_setzero_si256();
 	for (; x + 8 <= count; x += 8) {
 		/* A running sum: within each half, then from the low half to the high. */
 		__m256i sums = load_residuals(planes + x, plane_size);

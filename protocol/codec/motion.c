@@ -202,7 +202,8 @@ static void run_add(struct best_run *run, int position, int score)
 	}
 	run->sum += score;
 	if (run->sum > run->best_sum)
-		*run = (struct best_run){ run->sum, run->start, run->sum, run->start, position + 1 };
+		*run = (struct best_run){ run->sum, run->start, run->sum, run->start,
+					  position + 1 };
 }
 
 /* A group scores 1 if the copy puts it right, and -1 if the copy spoils it. */

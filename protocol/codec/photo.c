@@ -6,7 +6,7 @@
 #define ZSTD_STATIC_LINKING_ONLY /* for ZSTD_c_literalCompressionMode */
 #include <zstd.h>
 
-#define SIZE_WIDTH 3
+#define LENGTH_SIZE 3
 /* The largest difference in green that counts as shading, and not as an edge. */
 #define SOFT_STEP 12
 #define SAMPLED_ROWS 4
@@ -68,20 +68,20 @@ static ZSTD_CCtx *create_compressor(void)
 static void write_plane(ZSTD_CCtx *compressor, const uint8_t *plane, size_t size,
 			struct mws_writer *writer)
 {
-	struct mws_writer header = { .data = mws_write_space(writer, SIZE_WIDTH),
-				     .capacity = SIZE_WIDTH };
+	struct mws_writer header = { .data = mws_write_space(writer, LENGTH_SIZE),
+				     .capacity = LENGTH_SIZE };
 	if (writer->failed)
 		return;
 	/* An opaque strip's alpha is all zeros after its first byte. */
 	if (size == 1 || (plane[1] == 0 && memcmp(plane + 1, plane + 2, size - 2) == 0)) {
-		mws_write_uint(&header, SIZE_WIDTH, 1);
+		mws_write_uint(&header, LENGTH_SIZE, 1);
 		mws_write_uint(writer, 1, plane[0]);
 		return;
 	}
 	size_t written = ZSTD_compress2(compressor, writer->data + writer->size,
 					writer->capacity - writer->size, plane, size);
 	writer->failed = ZSTD_isError(written);
-	mws_write_uint(&header, SIZE_WIDTH, written);
+	mws_write_uint(&header, LENGTH_SIZE, written);
 	mws_write_space(writer, written);
 }
 
@@ -114,7 +114,7 @@ bool mws_zstd_starts_frame(struct mws_bytes bytes)
 static bool read_plane(ZSTD_DCtx *decompressor, struct mws_reader *reader, uint8_t *plane,
 		       size_t size)
 {
-	struct mws_bytes bytes = mws_read_string(reader, SIZE_WIDTH);
+	struct mws_bytes bytes = mws_read_string(reader, LENGTH_SIZE);
 	if (bytes.size == 1) {
 		memset(plane, 0, size);
 		plane[0] = bytes.data[0];

@@ -65,7 +65,8 @@ struct mws_box mws_strip_find(const struct mws_shadow *shadow, const struct mws_
 	for (y = end; y < limit && y <= end + 1; y++)
 		if (!mws_mask_row_is_empty(mask, y))
 			end = y + 1;
-	struct mws_box strip = mws_mask_extents(mask, (struct mws_box){ 0, first, mask->width, end });
+	struct mws_box strip =
+		mws_mask_extents(mask, (struct mws_box){ 0, first, mask->width, end });
 	if (end - first > max_rows * 3 / 4) {
 		struct mws_image pixels = mws_image_crop(&shadow->image, strip);
 		strip.y2 = first + rows_to_gap(&pixels, max_rows / 4);
@@ -114,7 +115,8 @@ bool mws_strip_take_piece(const struct mws_shadow *shadow, struct mws_mask *mask
 		piece->box.y1 = MWS_MAX(strip->y1 - 1, band.y1);
 		piece->box.y2 = MWS_MIN(strip->y2 + 1, band.y2);
 		mws_mask_remove_box(
-			mask, (struct mws_box){ piece->box.x1, strip->y1, piece->box.x2, strip->y2 });
+			mask,
+			(struct mws_box){ piece->box.x1, strip->y1, piece->box.x2, strip->y2 });
 	} else {
 		mws_mask_remove_box(mask, piece->box);
 	}

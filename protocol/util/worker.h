@@ -27,5 +27,6 @@ void mws_worker_submit(struct mws_worker *worker, struct mws_job *job);
 int mws_worker_get_fd(const struct mws_worker *worker);
 void mws_worker_dispatch(struct mws_worker *worker);
 
-/* Takes back a submitted job, waiting if it is running. Returns whether it ran; done is not called. */
+/* Takes back a submitted job, waiting if it is running. Returns whether it ran; done is not called.
+ */
 bool mws_worker_reclaim(struct mws_worker *worker, struct mws_job *job);

@@ -1,6 +1,8 @@
 # Each folder adds to unit_tests: 'name': { 'sources': files(...), 'dependencies': [...] }.
 unit_tests = {}
 
+subdir('codec')
+subdir('encoder')
 subdir('bench')
 subdir('session')
 subdir('transport')

@@ -1,0 +1,1 @@
+paint = declare_dependency(sources: files('paint.c'), dependencies: [codec, libm])
