@@ -4,7 +4,6 @@
 #include "protocol/util/macros.h"
 #include <string.h>
 #include <sys/mman.h>
-#define XXH_INLINE_ALL
 #include <xxhash.h>
 
 #define MAX_ENTRIES 65535

@@ -1,16 +1,15 @@
 # Only the headers: libavcodec is loaded when video is first needed.
 avcodec = dependency('libavcodec', version: '>= 60').partial_dependency(compile_args: true)
-xxhash = dependency('libxxhash').partial_dependency(compile_args: true)
 
 codec_dependencies = [
 	wire,
 	avcodec,
 	dependency('dav1d'),
 	dependency('dl'),
+	dependency('libxxhash'),
 	cc.find_library('yuv'),
 	pixman,
 	threads,
-	xxhash,
 	zstd,
 ]
 
