@@ -40,6 +40,14 @@ executable(
 subdir('session')
 
 executable(
+	'mws-session',
+	session_sources,
+	dependencies: session_dependencies,
+	install: true,
+	install_dir: helper_dir,
+)
+
+executable(
 	'mws-exec',
 	'session/keeper.c',
 	dependencies: wire,

@@ -9,6 +9,11 @@ pictures = declare_dependency(
 	),
 )
 
+windows = declare_dependency(
+	dependencies: pictures,
+	link_with: static_library('mws-windows', 'windows.c', dependencies: pictures),
+)
+
 libmws_sources = files(
 	'client.c',
 	'dialer.c',
@@ -20,6 +25,7 @@ libmws_sources = files(
 libmws_dependencies = [
 	pixman,
 	threads,
+	transport,
 	trust,
 ]
 

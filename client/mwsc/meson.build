@@ -12,3 +12,7 @@ mwsc_parts = declare_dependency(
 		dependencies: libmws,
 	),
 )
+
+subdir('display')
+
+executable('mwsc', 'main.c', 'terminal.c', dependencies: [display, mwsc_parts], install: true)

@@ -2,7 +2,7 @@
 
 #include "client/lib/client.h"
 #include "client/mwsc/command.h"
-#include "client/mwsc/display.h"
+#include "client/mwsc/display/display.h"
 #include "client/mwsc/prompt.h"
 #include "client/mwsc/stats.h"
 #include <stdlib.h>

@@ -7,7 +7,6 @@ session_logic = declare_dependency(
 session_sources = files(
 	'attachment.c',
 	'bus.c',
-	'canvas.c',
 	'commands.c',
 	'cursor.c',
 	'keyboard.c',
@@ -17,6 +16,7 @@ session_sources = files(
 	'pipes.c',
 	'pointer.c',
 	'popup.c',
+	'scene.c',
 	'seat.c',
 	'selection.c',
 	'shell.c',
@@ -39,6 +39,7 @@ session_dependencies = [
 	),
 	dependency('libdrm').partial_dependency(compile_args: true, includes: true),
 	dependency('xkbcommon'),
+	encoder,
 	ipc,
 	libm,
 	pixman,

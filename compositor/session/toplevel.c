@@ -295,7 +295,7 @@ static void handle_request_menu(struct wl_listener *listener, void *data)
 {
 	struct toplevel *toplevel = wl_container_of(listener, toplevel, request_menu);
 	const struct wlr_xdg_toplevel_show_window_menu_event *event = data;
-	const struct wlr_box *bounds = &toplevel->window.canvas.bounds;
+	const struct wlr_box *bounds = &toplevel->window.scene.bounds;
 	request(toplevel,
 		(struct mws_msg_window_request){
 			.action = MWS_ACTION_MENU,

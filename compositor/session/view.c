@@ -39,7 +39,7 @@ static void handle_request(struct wl_listener *listener, void *data)
 static void handle_update(struct wl_listener *listener, void *data)
 {
 	struct view *view = wl_container_of(listener, view, update);
-	struct mws_image image = canvas_get_image(&view->window->canvas);
+	struct mws_image image = scene_get_image(&view->window->scene);
 	encoder_window_update(view->coded, &view->window->shape, &image, data);
 	window_set_busy(view->window, encoder_window_is_busy(view->coded));
 }
@@ -93,7 +93,7 @@ static void announce(struct view *view)
 					     .height = shape->geometry_height,
 				     } });
 	handle_describe(&view->describe, NULL);
-	if (!window->canvas.image)
+	if (!window->scene.image)
 		return;
 	pixman_region32_t all;
 	pixman_region32_init_rect(&all, 0, 0, shape->width, shape->height);

@@ -8,8 +8,8 @@
 
 static void describe_shape(struct window *window)
 {
-	const struct wlr_box *bounds = &window->canvas.bounds;
-	struct mws_image image = canvas_get_image(&window->canvas);
+	const struct wlr_box *bounds = &window->scene.bounds;
+	struct mws_image image = scene_get_image(&window->scene);
 	struct wlr_box geometry = window->impl->get_geometry(window);
 	if (wlr_box_empty(&geometry))
 		geometry = *bounds;
@@ -24,7 +24,7 @@ static void describe_shape(struct window *window)
 		.geometry_y = MWS_CLAMP(y, INT16_MIN, INT16_MAX),
 		.geometry_width = MWS_MIN(geometry.width, bounds->width),
 		.geometry_height = MWS_MIN(geometry.height, bounds->height),
-		.opaque = window->canvas.opaque,
+		.opaque = window->scene.opaque,
 		.state_serial = window->state_serial,
 	};
 }
@@ -44,7 +44,7 @@ static void render(struct window *window)
 	wlr_surface_for_each_surface(window->surface, enter_output, output);
 	pixman_region32_t damage;
 	pixman_region32_init(&damage);
-	if (canvas_render(&window->canvas, window->surface, output->mode.scale, &damage)) {
+	if (scene_render(&window->scene, window->surface, output->mode.scale, &damage)) {
 		describe_shape(window);
 		wl_signal_emit_mutable(&window->events.update, &damage);
 	}
@@ -164,7 +164,7 @@ bool window_init(struct window *window, struct windows *windows, struct mws_erro
 	window->id = windows->next_id++;
 	window->windows = windows;
 	window->pacer.hidden = true;
-	canvas_init(&window->canvas);
+	scene_init(&window->scene);
 	wl_signal_init(&window->events.describe);
 	wl_signal_init(&window->events.request);
 	wl_signal_init(&window->events.update);
@@ -206,7 +206,7 @@ void window_finish(struct window *window)
 	wl_list_remove(&window->link);
 	source_clear(&window->idle);
 	source_clear(&window->timer);
-	canvas_finish(&window->canvas);
+	scene_finish(&window->scene);
 	*window = (struct window){ 0 };
 	wl_signal_emit_mutable(&windows->events.remove, NULL);
 }

@@ -4,9 +4,9 @@
  */
 #pragma once
 
-#include "compositor/session/canvas.h"
 #include "compositor/session/output.h"
 #include "compositor/session/pacer.h"
+#include "compositor/session/scene.h"
 #include "compositor/session/surface.h"
 
 struct window;
@@ -46,8 +46,8 @@ struct window {
 
 	uint32_t id;
 	uint16_t stream;
-	struct canvas canvas;
-	struct mws_msg_draw_shape shape; /* valid once the canvas has an image */
+	struct scene scene;
+	struct mws_msg_draw_shape shape; /* valid once the scene has an image */
 	struct {
 		struct wl_signal describe;
 		struct wl_signal request; /* struct mws_msg_window_request */

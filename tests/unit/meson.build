@@ -6,6 +6,7 @@ subdir('encoder')
 subdir('bench')
 subdir('session')
 subdir('transport')
+subdir('windows')
 subdir('wire')
 
 foreach name, unit : unit_tests

@@ -2,7 +2,7 @@
 #pragma once
 
 #include "client/lib/windows.h"
-#include "client/mwsc/display.h"
+#include "client/mwsc/display/display.h"
 
 struct display_impl {
 	/* Their data is the struct display. */

@@ -1,4 +1,4 @@
-#include "compositor/session/canvas.h"
+#include "compositor/session/scene.h"
 
 #include "compositor/session/surface.h"
 #include "protocol/util/macros.h"
@@ -165,25 +165,25 @@ static void draw_layer(pixman_image_t *target, const struct layer *layer, struct
 	pixman_image_set_repeat(layer->image, PIXMAN_REPEAT_NONE);
 }
 
-static void set_image(struct canvas *canvas, pixman_image_t *image, pixman_region32_t *damage)
+static void set_image(struct scene *scene, pixman_image_t *image, pixman_region32_t *damage)
 {
-	if (canvas->image)
-		pixman_image_unref(canvas->image);
-	canvas->image = image;
+	if (scene->image)
+		pixman_image_unref(scene->image);
+	scene->image = image;
 	add_box(damage,
 		(struct wlr_box){ 0, 0, pixman_image_get_width(image),
 				  pixman_image_get_height(image) });
 }
 
-static void show_alone(struct canvas *canvas, const struct layer *layer, pixman_region32_t *damage)
+static void show_alone(struct scene *scene, const struct layer *layer, pixman_region32_t *damage)
 {
-	if (canvas->image != layer->image || canvas->opaque != layer->opaque)
-		set_image(canvas, pixman_image_ref(layer->image), damage);
+	if (scene->image != layer->image || scene->opaque != layer->opaque)
+		set_image(scene, pixman_image_ref(layer->image), damage);
 	else
 		pixman_region32_copy(damage, &layer->damage);
-	canvas->bounds = layer->place;
-	canvas->opaque = layer->opaque;
-	canvas->flattened = false;
+	scene->bounds = layer->place;
+	scene->opaque = layer->opaque;
+	scene->flattened = false;
 }
 
 static struct wlr_box bounds_of(const struct wl_array *layers)
@@ -198,8 +198,8 @@ static struct wlr_box bounds_of(const struct wl_array *layers)
 	return (struct wlr_box){ box.x1, box.y1, box.x2 - box.x1, box.y2 - box.y1 };
 }
 
-/* Makes sure that the canvas has an image of its own that shows bounds. */
-static bool prepare_flat(struct canvas *canvas, struct wlr_box bounds, int scale,
+/* Makes sure that the scene has an image of its own that shows bounds. */
+static bool prepare_flat(struct scene *scene, struct wlr_box bounds, int scale,
 			 pixman_region32_t *damage)
 {
 	struct wlr_box all = pixel_box(&bounds, &bounds, scale);
@@ -207,71 +207,71 @@ static bool prepare_flat(struct canvas *canvas, struct wlr_box bounds, int scale
 		    MWS_MAX_WINDOW_SIDE ||
 	    all.width * all.height > MWS_MAX_WINDOW_PIXELS)
 		return false;
-	if (canvas->flattened && wlr_box_equal(&bounds, &canvas->bounds) &&
-	    all.width == pixman_image_get_width(canvas->image) &&
-	    all.height == pixman_image_get_height(canvas->image))
+	if (scene->flattened && wlr_box_equal(&bounds, &scene->bounds) &&
+	    all.width == pixman_image_get_width(scene->image) &&
+	    all.height == pixman_image_get_height(scene->image))
 		return true;
 	pixman_image_t *image =
 		pixman_image_create_bits_no_clear(PIXMAN_a8r8g8b8, all.width, all.height, NULL, 0);
 	if (!image)
 		return false;
-	set_image(canvas, image, damage);
-	canvas->bounds = bounds;
-	canvas->flattened = true;
+	set_image(scene, image, damage);
+	scene->bounds = bounds;
+	scene->flattened = true;
 	return true;
 }
 
 /* Layers that moved, came, went or changed places damage both where they were and are. */
-static void find_damage(const struct canvas *canvas, struct wl_array *layers, int scale,
+static void find_damage(const struct scene *scene, struct wl_array *layers, int scale,
 			pixman_region32_t *damage)
 {
-	struct layer *before = canvas->layers.data, *now = layers->data;
-	size_t before_count = canvas->layers.size / sizeof(*before);
+	struct layer *before = scene->layers.data, *now = layers->data;
+	size_t before_count = scene->layers.size / sizeof(*before);
 	size_t count = layers->size / sizeof(*now);
 	for (size_t i = 0; i < MWS_MAX(count, before_count); i++) {
 		if (i < count && i < before_count && is_same_layer(&before[i], &now[i])) {
 			add_layer_damage(damage, &now[i],
-					 pixel_box(&now[i].place, &canvas->bounds, scale));
+					 pixel_box(&now[i].place, &scene->bounds, scale));
 			continue;
 		}
 		if (i < before_count)
-			add_box(damage, pixel_box(&before[i].place, &canvas->bounds, scale));
+			add_box(damage, pixel_box(&before[i].place, &scene->bounds, scale));
 		if (i < count)
-			add_box(damage, pixel_box(&now[i].place, &canvas->bounds, scale));
+			add_box(damage, pixel_box(&now[i].place, &scene->bounds, scale));
 	}
 }
 
-static bool flatten(struct canvas *canvas, struct wl_array *layers, int scale,
+static bool flatten(struct scene *scene, struct wl_array *layers, int scale,
 		    pixman_region32_t *damage)
 {
-	if (!prepare_flat(canvas, bounds_of(layers), scale, damage))
+	if (!prepare_flat(scene, bounds_of(layers), scale, damage))
 		return false;
-	struct wlr_box all = pixel_box(&canvas->bounds, &canvas->bounds, scale);
+	struct wlr_box all = pixel_box(&scene->bounds, &scene->bounds, scale);
 	pixman_box32_t whole = { 0, 0, all.width, all.height };
-	find_damage(canvas, layers, scale, damage);
+	find_damage(scene, layers, scale, damage);
 	pixman_region32_intersect_rect(damage, damage, 0, 0, all.width, all.height);
 
 	pixman_region32_t opaque;
 	pixman_region32_init(&opaque);
-	pixman_image_set_clip_region32(canvas->image, damage);
-	pixman_image_fill_boxes(PIXMAN_OP_CLEAR, canvas->image, &(pixman_color_t){ 0 }, 1, &whole);
+	pixman_image_set_clip_region32(scene->image, damage);
+	pixman_image_fill_boxes(PIXMAN_OP_CLEAR, scene->image, &(pixman_color_t){ 0 }, 1, &whole);
 	const struct layer *layer;
 	wl_array_for_each(layer, layers) {
-		struct wlr_box box = pixel_box(&layer->place, &canvas->bounds, scale);
-		draw_layer(canvas->image, layer, box);
+		struct wlr_box box = pixel_box(&layer->place, &scene->bounds, scale);
+		draw_layer(scene->image, layer, box);
 		if (layer->opaque)
 			add_box(&opaque, box);
 	}
-	bool was_opaque = canvas->opaque;
-	canvas->opaque = pixman_region32_contains_rectangle(&opaque, &whole) == PIXMAN_REGION_IN;
-	if (canvas->opaque != was_opaque)
+	bool was_opaque = scene->opaque;
+	scene->opaque = pixman_region32_contains_rectangle(&opaque, &whole) == PIXMAN_REGION_IN;
+	if (scene->opaque != was_opaque)
 		add_box(damage, all);
 	pixman_region32_fini(&opaque);
 	return true;
 }
 
-bool canvas_render(struct canvas *canvas, struct wlr_surface *root, int scale,
-		   pixman_region32_t *damage)
+bool scene_render(struct scene *scene, struct wlr_surface *root, int scale,
+		  pixman_region32_t *damage)
 {
 	struct wl_array layers;
 	wl_array_init(&layers);
@@ -280,36 +280,36 @@ bool canvas_render(struct canvas *canvas, struct wlr_surface *root, int scale,
 
 	bool shown = layers.size > 0;
 	if (layers.size == sizeof(struct layer) && is_plain(layers.data))
-		show_alone(canvas, layers.data, damage);
+		show_alone(scene, layers.data, damage);
 	else if (shown)
-		shown = flatten(canvas, &layers, scale, damage);
+		shown = flatten(scene, &layers, scale, damage);
 	/* What this pass captured went unseen, so the next must start afresh. */
 	if (!shown)
-		canvas->flattened = false;
-	release_layers(&canvas->layers);
-	canvas->layers = layers;
+		scene->flattened = false;
+	release_layers(&scene->layers);
+	scene->layers = layers;
 	return shown;
 }
 
-struct mws_image canvas_get_image(const struct canvas *canvas)
+struct mws_image scene_get_image(const struct scene *scene)
 {
 	return (struct mws_image){
-		.pixels = pixman_image_get_data(canvas->image),
-		.width = pixman_image_get_width(canvas->image),
-		.height = pixman_image_get_height(canvas->image),
-		.stride = pixman_image_get_stride(canvas->image) / sizeof(uint32_t),
+		.pixels = pixman_image_get_data(scene->image),
+		.width = pixman_image_get_width(scene->image),
+		.height = pixman_image_get_height(scene->image),
+		.stride = pixman_image_get_stride(scene->image) / sizeof(uint32_t),
 	};
 }
 
-void canvas_init(struct canvas *canvas)
+void scene_init(struct scene *scene)
 {
-	*canvas = (struct canvas){ 0 };
-	wl_array_init(&canvas->layers);
+	*scene = (struct scene){ 0 };
+	wl_array_init(&scene->layers);
 }
 
-void canvas_finish(struct canvas *canvas)
+void scene_finish(struct scene *scene)
 {
-	release_layers(&canvas->layers);
-	if (canvas->image)
-		pixman_image_unref(canvas->image);
+	release_layers(&scene->layers);
+	if (scene->image)
+		pixman_image_unref(scene->image);
 }

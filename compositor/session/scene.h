@@ -8,7 +8,7 @@
 
 struct wlr_surface;
 
-struct canvas {
+struct scene {
 	/* Null until something is drawn. A lone surface's copy serves as it is. */
 	pixman_image_t *image;
 	/* What the image shows, in the root surface's coordinates. */
@@ -19,14 +19,14 @@ struct canvas {
 	struct wl_array layers;
 };
 
-void canvas_init(struct canvas *canvas);
-void canvas_finish(struct canvas *canvas);
+void scene_init(struct scene *scene);
+void scene_finish(struct scene *scene);
 
 /*
  * Takes in what the tree has committed, and sets damage to what changed in the image. scale, in
  * 120ths, is that of a flattened picture. False if there is nothing to show, or too much.
  */
-bool canvas_render(struct canvas *canvas, struct wlr_surface *root, int scale,
-		   pixman_region32_t *damage);
+bool scene_render(struct scene *scene, struct wlr_surface *root, int scale,
+		  pixman_region32_t *damage);
 
-struct mws_image canvas_get_image(const struct canvas *canvas);
+struct mws_image scene_get_image(const struct scene *scene);
