@@ -30,6 +30,7 @@ struct relay {
 	enum mws_phase phase;
 	bool session_started; /* the first write to its socket starts its process */
 	struct budget budget;
+	uint64_t daemon_bytes_per_s, terminal_bytes_per_s; /* the cap that each has set */
 	int64_t login_deadline_us, errors_paid_until_us;
 	bool closing, ended;
 };
@@ -103,9 +104,19 @@ static bool pass_to_session(struct relay *relay, struct mws_frame frame, struct 
 	return true;
 }
 
+static void set_cap(struct relay *relay, uint64_t *cap, const struct mws_msg *msg)
+{
+	*cap = msg->rate_limit.bytes_per_s;
+	mws_assoc_limit_rate(relay->assoc, relay->daemon_bytes_per_s, relay->terminal_bytes_per_s);
+}
+
 static bool route(struct relay *relay, struct mws_frame frame, const struct mws_msg *msg,
 		  struct mws_fault *fault)
 {
+	if (msg->type == MWS_RATE_LIMIT) {
+		set_cap(relay, &relay->terminal_bytes_per_s, msg);
+		return true;
+	}
 	if (msg->type <= LAST_DAEMON_OPCODE)
 		return pass_to_daemon(relay, frame, fault);
 	if (msg->type != MWS_ERROR)
@@ -191,7 +202,9 @@ static void handle_daemon_frame(struct relay *relay, struct mws_frame frame)
 		return;
 	}
 	uint16_t type = pass_to_terminal(relay, frame, "mwsd");
-	if (type == MWS_AUTH_CHALLENGE) {
+	if (type == MWS_RATE_LIMIT) {
+		set_cap(relay, &relay->daemon_bytes_per_s, &msg);
+	} else if (type == MWS_AUTH_CHALLENGE) {
 		relay->phase = MWS_PHASE_LOGIN;
 	} else if (type == MWS_SESSION_INFO) {
 		relay->phase = MWS_PHASE_ACTIVE;

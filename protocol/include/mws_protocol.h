@@ -25,6 +25,8 @@ struct MwsHeader {
 /* Whole messages, header included. One on the video stream fits a single packet. */
 #define MWS_MAX_MESSAGE_SIZE 16384
 #define MWS_MAX_VIDEO_MESSAGE_SIZE 1160
+/* The lowest cap that MWS_RATE_LIMIT can set, in bytes a second. */
+#define MWS_MIN_RATE_LIMIT 16000
 
 enum MwsOpcode {
 	MWS_NULL = 0, /* never valid */
@@ -84,6 +86,7 @@ enum MwsOpcode {
 	/* Extensions to session management */
 	MWS_SESSION_END = 150,
 	MWS_SESSION_ENDED = 151,
+	MWS_RATE_LIMIT = 160,
 
 	/* Extensions to windows */
 	MWS_OUTPUT = 250,

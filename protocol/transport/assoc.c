@@ -294,9 +294,12 @@ void mws_assoc_close(struct mws_assoc *assoc)
 		end(assoc, MWS_ASSOC_CLOSED, "the connection was closed");
 }
 
-void mws_assoc_limit_rate(struct mws_assoc *assoc, uint64_t bytes_per_s)
+void mws_assoc_limit_rate(struct mws_assoc *assoc, uint64_t own_bytes_per_s,
+			  uint64_t peer_bytes_per_s)
 {
-	mws_carrier_limit_rate(assoc->carrier, bytes_per_s);
+	uint64_t lower = MWS_MIN(own_bytes_per_s ? own_bytes_per_s : UINT64_MAX,
+				 peer_bytes_per_s ? peer_bytes_per_s : UINT64_MAX);
+	mws_carrier_limit_rate(assoc->carrier, MWS_MAX(lower, MWS_MIN_RATE_LIMIT));
 }
 
 X509 *mws_assoc_get_peer_certificate(const struct mws_assoc *assoc)

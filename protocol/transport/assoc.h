@@ -68,8 +68,9 @@ void mws_assoc_flush(struct mws_assoc *assoc);
 void mws_assoc_send(struct mws_assoc *assoc, struct mws_frame frame);
 /* Delivers the backlog for as long as the peer takes it, and then ends as MWS_ASSOC_CLOSED. */
 void mws_assoc_close(struct mws_assoc *assoc);
-/* Caps what this end sends, in bytes of IP packets. 0 lifts the cap. */
-void mws_assoc_limit_rate(struct mws_assoc *assoc, uint64_t bytes_per_s);
+/* Caps what this end sends at the lower of two rates, as in MWS_RATE_LIMIT. 0 is no cap. */
+void mws_assoc_limit_rate(struct mws_assoc *assoc, uint64_t own_bytes_per_s,
+			  uint64_t peer_bytes_per_s);
 
 /* Once secured. The binding is a TLS exporter value that both ends share. */
 X509 *mws_assoc_get_peer_certificate(const struct mws_assoc *assoc);

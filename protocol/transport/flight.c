@@ -62,6 +62,7 @@ struct mws_flight *mws_flight_create(uint64_t seed)
 	TAILQ_INIT(&flight->lost);
 	TAILQ_INIT(&flight->waiting);
 	TAILQ_INIT(&flight->sent);
+	flight->max_bytes_per_s = UINT64_MAX;
 	flight->seed = seed;
 	flight->next_trap = UINT64_MAX;
 	set_trap(flight);
@@ -94,8 +95,7 @@ void mws_flight_limit_rate(struct mws_flight *flight, uint64_t bytes_per_s)
 
 static double limit(const struct mws_flight *flight, double bytes_per_s)
 {
-	return flight->max_bytes_per_s ? MWS_MIN(bytes_per_s, flight->max_bytes_per_s)
-				       : bytes_per_s;
+	return MWS_MIN(bytes_per_s, flight->max_bytes_per_s);
 }
 
 static double duration_us(const struct mws_flight *flight, size_t size)

@@ -36,7 +36,6 @@ struct mws_flight;
 /* seed must be unknown to the peer. */
 struct mws_flight *mws_flight_create(uint64_t seed);
 void mws_flight_destroy(struct mws_flight *flight);
-/* 0 lifts the limit. */
 void mws_flight_limit_rate(struct mws_flight *flight, uint64_t bytes_per_s);
 
 /*

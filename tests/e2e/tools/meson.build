@@ -35,3 +35,5 @@ executable(
 	files('puppet/input.c', 'puppet/main.c', 'puppet/pattern.c', 'puppet/shell.c', 'puppet/surface.c'),
 	dependencies: [tool, libm],
 )
+
+executable('mws-raw-terminal', 'raw-terminal.c', dependencies: [transport, trust])

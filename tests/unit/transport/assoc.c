@@ -212,7 +212,7 @@ static void test_urgent_message_overtakes_a_large_one_under_way(void **state)
 {
 	struct pair *pair = *state;
 	pair_open(pair);
-	mws_assoc_limit_rate(pair->server.assoc, 100000);
+	mws_assoc_limit_rate(pair->server.assoc, 100000, 0);
 	pair->meddle = count_full_packets;
 	end_send(&pair->server, BULK, 0, MWS_MAX_MESSAGE_SIZE);
 	RUN_UNTIL(pair, pair->meddled);

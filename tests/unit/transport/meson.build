@@ -3,4 +3,13 @@ unit_tests += {
 		'sources': files('assoc.c', 'pair.c'),
 		'dependencies': [transport, trust],
 	},
+	'transport-backlog': {
+		'sources': files('backlog.c', '../../../compositor/link/budget.c'),
+		'dependencies': transport,
+	},
+	'transport-sctp': { 'sources': files('sctp.c'), 'dependencies': transport },
+	'transport-seals': {
+		'sources': files('pair.c', 'seals.c'),
+		'dependencies': [transport, trust, dependency('usrsctp')],
+	},
 }
