@@ -7,6 +7,9 @@ subdir('bench')
 subdir('session')
 subdir('transport')
 subdir('windows')
+subdir('mwsc')
+subdir('trust')
+subdir('util')
 subdir('wire')
 
 foreach name, unit : unit_tests

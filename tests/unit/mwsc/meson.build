@@ -1,0 +1,4 @@
+unit_tests += {
+	'mwsc-command': { 'sources': files('command.c'), 'dependencies': [mwsc_parts] },
+	'mwsc-options': { 'sources': files('options.c'), 'dependencies': [mwsc_parts] },
+}
