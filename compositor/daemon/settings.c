@@ -6,15 +6,15 @@
 #define AT(member) .offset = offsetof(struct settings, member)
 
 enum {
-	HOUR_S = 3600,
-	DAY_S = 24 * HOUR_S,
+	MAX_LOGIN_S = 600, /* which is all that a link allows */
+	DAY_S = 24 * 3600,
 };
 
 static const struct mws_config_key keys[] = {
 	{ "AuthorizedKeysFile", MWS_CONFIG_TEXT, AT(authorized_keys_file) },
 	{ "GraceTime", MWS_CONFIG_SECONDS, AT(grace_s), .max = 365 * DAY_S },
 	{ "ListenAddress", MWS_CONFIG_TEXT, AT(listen_address) },
-	{ "LoginGraceTime", MWS_CONFIG_SECONDS, AT(login_grace_s), .min = 1, .max = HOUR_S },
+	{ "LoginGraceTime", MWS_CONFIG_SECONDS, AT(login_grace_s), .min = 1, .max = MAX_LOGIN_S },
 	{ "MaxSessions", MWS_CONFIG_NUMBER, AT(max_sessions), .min = 1, .max = 10000 },
 	{ "MaxStartups", MWS_CONFIG_NUMBER, AT(max_startups), .min = 1, .max = 10000 },
 	{ "Port", MWS_CONFIG_NUMBER, AT(port), .max = UINT16_MAX },
