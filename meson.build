@@ -57,6 +57,7 @@ endforeach
 subdir('protocol')
 subdir('compositor')
 subdir('client')
+subdir('docs')
 if get_option('tests').allowed()
 	subdir('tests')
 endif

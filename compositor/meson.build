@@ -3,17 +3,20 @@
 subdir('encoder')
 subdir('ipc')
 
-executable(
-	'mwsd',
-	'daemon/auth.c',
-	'daemon/listener.c',
-	'daemon/login.c',
-	'daemon/main.c',
-	'daemon/sessions.c',
-	'daemon/settings.c',
+daemon = declare_dependency(
 	dependencies: [ipc, trust],
-	install: true,
+	link_with: static_library(
+		'mws-daemon',
+		'daemon/auth.c',
+		'daemon/listener.c',
+		'daemon/login.c',
+		'daemon/sessions.c',
+		'daemon/settings.c',
+		dependencies: [ipc, trust],
+	),
 )
+
+executable('mwsd', 'daemon/main.c', dependencies: daemon, install: true)
 
 executable(
 	'mws-monitor',

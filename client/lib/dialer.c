@@ -99,7 +99,7 @@ static void give_up(struct mws_dialer *dialer, enum mws_assoc_end end, const cha
 	else if (!lookup->count)
 		error = lookup->error;
 	else if (end == MWS_ASSOC_REFUSED)
-		mws_fail(&error, "cannot connect to %s port %u: %s; is mwsd running there?",
+		mws_fail(&error, "cannot connect to %s port %u: %s; check on mwsd there",
 			 lookup->host, lookup->port, reason);
 	else if (end == MWS_ASSOC_UNANSWERED)
 		mws_fail(&error,

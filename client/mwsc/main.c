@@ -12,7 +12,8 @@
 #include <sys/signalfd.h>
 #include <unistd.h>
 
-static int open_signals(void)
+static int run(const struct options *options, const struct mws_identity *device,
+	       struct mws_error *failure)
 {
 	static const int endings[] = { SIGHUP, SIGINT, SIGTERM };
 	sigset_t set;
@@ -23,46 +24,46 @@ static int open_signals(void)
 		if (sigaction(endings[i], NULL, &action) == 0 && action.sa_handler != SIG_IGN)
 			sigaddset(&set, endings[i]);
 	}
+	int signal_fd = signalfd(-1, &set, SFD_CLOEXEC | SFD_NONBLOCK);
+	if (signal_fd < 0) {
+		mws_fail(failure, "cannot watch for signals: %s", strerror(errno));
+		return COMMAND_STATUS_FAILED;
+	}
 	signal(SIGPIPE, SIG_IGN);
 	sigprocmask(SIG_BLOCK, &set, NULL);
-	return signalfd(-1, &set, SFD_CLOEXEC | SFD_NONBLOCK);
-}
-
-/* Returns the exit status, or -1 with an error. */
-static int use_device(const struct options *options, struct mws_error *error)
-{
-	/* A job that was abandoned may still be inside OpenSSL when we exit. */
-	OPENSSL_init_crypto(OPENSSL_INIT_NO_ATEXIT, NULL);
-	struct mws_identity device;
-	if (!mws_identity_init(&device, "device.pem", error))
-		return -1;
-	int status = -1, signal_fd;
-	if (options->action == OPTIONS_FINGERPRINT) {
-		char line[512];
-		mws_device_format_line(&device, line, sizeof(line));
-		puts(line);
-		status = EXIT_SUCCESS;
-	} else if ((signal_fd = open_signals()) >= 0) {
-		status = terminal_run(options, &device, signal_fd);
-		close(signal_fd);
-	} else {
-		mws_fail(error, "cannot watch for signals: %s", strerror(errno));
-	}
-	mws_identity_finish(&device);
+	int status = terminal_run(options, device, signal_fd, failure);
+	sigprocmask(SIG_UNBLOCK, &set, NULL);
+	close(signal_fd);
 	return status;
 }
 
-static int act(const struct options *options, struct mws_error *error)
+static int print(const char *text, const char *end, struct mws_error *failure)
 {
+	printf("%s%s", text, end);
+	return mws_flush_stdout(failure) ? EXIT_SUCCESS : COMMAND_STATUS_FAILED;
+}
+
+/* Returns the exit status. */
+static int act(const struct options *options, struct mws_error *failure)
+{
+	if (options->action == OPTIONS_HELP)
+		return print(options_usage, "", failure);
+	if (options->action == OPTIONS_VERSION)
+		return print("mwsc " MWS_VERSION, "\n", failure);
 	if (options->verbose)
 		mws_log_init("mwsc", MWS_LOG_DEBUG);
-	if (options->action == OPTIONS_HELP)
-		fputs(options_usage, stdout);
-	else if (options->action == OPTIONS_VERSION)
-		puts("mwsc " MWS_VERSION);
-	else
-		return use_device(options, error);
-	return EXIT_SUCCESS;
+
+	/* A job that was abandoned may still be inside OpenSSL when we exit. */
+	OPENSSL_init_crypto(OPENSSL_INIT_NO_ATEXIT, NULL);
+	struct mws_identity device;
+	if (!mws_identity_init(&device, "device.pem", failure))
+		return COMMAND_STATUS_FAILED;
+	char line[512];
+	mws_device_format_line(&device, line, sizeof(line));
+	int status = options->action == OPTIONS_FINGERPRINT ? print(line, "\n", failure)
+							    : run(options, &device, failure);
+	mws_identity_finish(&device);
+	return status;
 }
 
 int main(int argc, char **argv)
@@ -70,11 +71,11 @@ int main(int argc, char **argv)
 	mws_log_init("mwsc", MWS_LOG_INFO);
 	mws_fill_standard_fds();
 	struct options options;
-	struct mws_error error;
-	int status = options_init(&options, argc, argv, &error) ? act(&options, &error) : -1;
+	struct mws_error failure = { "" };
+	int status = options_init(&options, argc, argv, &failure) ? act(&options, &failure)
+								  : COMMAND_STATUS_FAILED;
 	options_finish(&options);
-	if (status >= 0 && mws_flush_stdout(&error))
-		return status;
-	mws_log(MWS_LOG_ERROR, "%s", error.text);
-	return COMMAND_STATUS_FAILED;
+	if (status && *failure.text)
+		mws_log(MWS_LOG_ERROR, "%s", failure.text);
+	return status;
 }

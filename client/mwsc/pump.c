@@ -53,6 +53,10 @@ static void copy(void *data)
 			break;
 		}
 	}
+	/* nohup leaves an input that cannot be read, and a closed socket is our own doing. */
+	if (copying->from == STDIN_FILENO && copying->cause && copying->cause != EBADF &&
+	    copying->cause != EPIPE && copying->cause != ECONNRESET)
+		mws_log(MWS_LOG_ERROR, "cannot read standard input: %s", strerror(copying->cause));
 	close(copying->socket);
 }
 

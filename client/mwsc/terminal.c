@@ -33,15 +33,14 @@ struct terminal {
 	struct stats_sample sample;
 	bool unanswerable; /* a question could not be put */
 	bool told_of_no_display, display_done, session_ended;
-	bool failed; /* mwsc itself has, and has said why */
+	struct mws_error *failure; /* the first of mwsc's own; empty while there is none */
 	bool leaving; /* at once, whatever is still unwritten */
 };
 
 static void fail(struct terminal *terminal, const struct mws_error *error)
 {
-	if (!terminal->failed)
-		mws_log(MWS_LOG_ERROR, "%s", error->text);
-	terminal->failed = true;
+	if (!*terminal->failure->text)
+		*terminal->failure = *error;
 }
 
 static void leave(struct terminal *terminal, const struct mws_error *error)
@@ -255,20 +254,20 @@ static void turn(struct terminal *terminal, int signal_fd)
 
 static int exit_status(const struct terminal *terminal)
 {
-	if (terminal->failed)
+	if (*terminal->failure->text)
 		return COMMAND_STATUS_FAILED;
 	if (terminal->display_done)
 		return EXIT_SUCCESS;
 	int status = command_get_status(terminal->command);
 	if (terminal->options->screenshot) {
-		mws_log(MWS_LOG_ERROR,
-			"the session ended before it showed a window: no screenshot");
+		mws_fail(terminal->failure,
+			 "the session ended before it showed a window: no screenshot");
 		return status > 0 ? status : COMMAND_STATUS_FAILED;
 	}
 	if (status >= 0)
 		return status;
-	mws_log(MWS_LOG_ERROR, "the session was ended on %s while the command was running",
-		terminal->options->target.host);
+	mws_fail(terminal->failure, "the session was ended on %s while the command was running",
+		 terminal->options->target.host);
 	return COMMAND_STATUS_FAILED;
 }
 
@@ -283,17 +282,16 @@ static bool open_display(struct terminal *terminal)
 	return terminal->display || !screenshot;
 }
 
-int terminal_run(const struct options *options, const struct mws_identity *device, int signal_fd)
+int terminal_run(const struct options *options, const struct mws_identity *device, int signal_fd,
+		 struct mws_error *failure)
 {
-	struct terminal terminal = { .options = options };
-	struct mws_error error;
+	struct terminal terminal = { .options = options, .failure = failure };
 	struct pollfd fds[MWS_CLIENT_FD_COUNT];
 	terminal.client =
-		mws_client_create(&options->target, device, &client_listener, &terminal, &error);
-	if (!terminal.client) {
-		mws_log(MWS_LOG_ERROR, "%s", error.text);
+		mws_client_create(&options->target, device, &client_listener, &terminal, failure);
+	if (!terminal.client)
 		return COMMAND_STATUS_FAILED;
-	}
+	*failure->text = '\0';
 	/* The first packet travels while the display is being opened. */
 	mws_client_prepare(terminal.client, fds);
 	if (!open_display(&terminal))

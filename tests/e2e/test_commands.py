@@ -8,6 +8,7 @@ import subprocess
 from pathlib import Path
 
 import pytest
+
 from support.events import eventually
 from support.processes import descendants, wait_gone
 from support.workstation import Terminal, Workstation
@@ -81,6 +82,24 @@ def test_output_that_cannot_be_written_is_a_failure(terminal):
         result = terminal.run("echo lost", stdout=full)
     assert result.returncode == 255
     assert "No space left" in result.stderr
+
+
+def test_input_that_cannot_be_read_is_reported(terminal):
+    folder = os.open("/", os.O_RDONLY)
+    assert "cannot read standard input: Is a directory" in terminal.run("cat", stdin=folder).stderr
+    os.close(folder)
+
+
+def test_a_signal_closes_the_association_even_if_nothing_can_be_said(sandbox):
+    terminal = connect(sandbox, GraceTime=0)
+    mwsc = terminal.start(
+        "head -c 1000000 /dev/zero >&2; echo full; sleep 600", stderr=subprocess.PIPE
+    )
+    mwsc.out.expect("full")
+    mwsc.terminate()
+    terminal.workstation.daemon.err.expect("was abandoned", timeout=10)
+    mwsc.stderr.close()
+    assert mwsc.finish() == 255
 
 
 def test_endless_input_does_not_outlast_the_command(terminal):

@@ -9,6 +9,7 @@ import subprocess
 import termios
 
 import pytest
+
 from support.events import TIMEOUT, eventually
 from support.processes import descendants
 from support.workstation import Terminal, Workstation
@@ -223,6 +224,20 @@ def test_ipv6(sandbox, laptop):
     assert terminal.run("echo in").stdout == "in\n"
 
 
+def test_a_silent_address_does_not_hide_the_next(sandbox, laptop):
+    found = socket.getaddrinfo("localhost", 0, type=socket.SOCK_DGRAM)
+    (family, *_, first), last = found[0], found[-1][4]
+    if first[0] == last[0]:
+        pytest.skip("localhost has only one address")
+    workstation = Workstation(sandbox.host("workstation"), last[0]).start()
+    terminal = Terminal(laptop, workstation)
+    workstation.admit(terminal)
+    with socket.socket(family, socket.SOCK_DGRAM) as silent:
+        silent.bind((first[0], workstation.port))
+        assert terminal.run("echo in", options={"HostName": "localhost"}).stdout == "in\n"
+        assert silent.recv(2048, socket.MSG_DONTWAIT)
+
+
 def test_a_name_that_does_not_resolve(laptop):
     # An empty label fails in the resolver itself, so that no name server is asked.
     result = laptop.run("mwsc", "no..such.invalid", "true")
@@ -232,7 +247,7 @@ def test_a_name_that_does_not_resolve(laptop):
 
 def test_a_port_where_nothing_listens(terminal, workstation):
     workstation.daemon.stop()
-    assert_refused(terminal, "cannot connect to 127.0.0.1", "is mwsd running")
+    assert_refused(terminal, "cannot connect to 127.0.0.1", "check on mwsd")
 
 
 def test_silent_hosts_are_given_up_on(terminal, workstation, relay):

@@ -1,0 +1,17 @@
+scdoc = find_program('scdoc', native: true, required: get_option('man-pages'))
+if not scdoc.found()
+	subdir_done()
+endif
+
+foreach page : ['mwsc.1', 'mwsd.8']
+	custom_target(
+		page,
+		input: page + '.scd',
+		output: page,
+		command: scdoc,
+		feed: true,
+		capture: true,
+		install: true,
+		install_dir: get_option('mandir') / 'man' + page[-1],
+	)
+endforeach

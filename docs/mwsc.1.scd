@@ -1,0 +1,181 @@
+mwsc(1)
+
+# NAME
+
+mwsc - run a graphical program on another machine, and show its windows here
+
+# SYNOPSIS
+
+*mwsc* [_options_] [_user_@]_host_ _command_ ...++
+*mwsc* [_options_] *-h* [_user_@]_host_ [*-c*] _command_ ...++
+*mwsc* *--fingerprint*
+
+# DESCRIPTION
+
+*mwsc* logs in to *mwsd*(8) on _host_, starts a session there, and runs
+_command_ in it. Each of the command's windows is a window on the local Wayland
+desktop. Without a desktop the command still runs, and its windows are not
+shown.
+
+The command runs through the user's login shell, in the home folder, with its
+standard input, output and error joined to those of *mwsc*. It has no terminal.
+One word is a command line for the shell; several words are quoted one by one.
+The line must be UTF-8, of at most 16000 bytes. Options may come before or after
+_host_, and end at the command's first word.
+
+The session ends when the command has exited and none of its children or windows
+remains. If the connection is lost, or *mwsc* gets SIGHUP, SIGINT or SIGTERM, the
+programs run on until the host's *GraceTime* is over.
+
+As a background job, *mwsc* keeps running, and reads the terminal only once it
+is in the foreground.
+
+# OPTIONS
+
+*-h*, *--host* [_user_@]_host_
+	The host: a name, an IPv4 address or an IPv6 address.
+
+*-c*, *--command*
+	All that follows is the command.
+
+*-p*, *--port* _port_
+	Sets *Port*.
+
+*-i*, *--identity* _file_
+	Adds an *IdentityFile*.
+
+*-F* _file_
+	Reads _file_ in place of both configuration files; *none* reads neither.
+
+*-o* _Key_=_value_
+	Sets any option of the configuration.
+
+*-v*, *--verbose*
+	Logs each step of connecting and logging in.
+
+*--encoding* auto|lossless|av1
+	Sets *Encoding*.
+
+*--stats*
+	Prints a line on standard error each second: the round trip, the rates
+	down and up, the share of sent packets that were lost, the bytes waiting
+	to be sent, exact updates and AV1 frames a second, AV1 frames lost, and
+	the coding in use.
+
+*--screenshot* _file_
+	Saves the first window as a PNG once it has settled, and ends the
+	session. Needs no desktop.
+
+*--fingerprint*
+	Prints this device's line for _authorized_devices_, making the device's
+	key if need be.
+
+*--help*, *--version*
+	Print the usage or the version.
+
+# LOGGING IN
+
+Three things are proved before anything runs.
+
+*The host* must show a key that _known_hosts_ lists for it. For a new host, see
+*StrictHostKeyChecking*. A host whose key has changed is always refused.
+
+*The device* must be in the host's _authorized_devices_:
+
+```
+mwsc --fingerprint | ssh host 'mkdir -p .config/mws &&
+	cat >>.config/mws/authorized_devices'
+```
+
+*The user* must hold an SSH key that is in _~/.ssh/authorized_keys_ on the host:
+Ed25519, ECDSA, or RSA of 2048 bits or more. *mwsc* offers the identity files,
+then the agent's keys, up to 32 in all. It prefers a key that needs no
+passphrase, and asks for a passphrase up to three times. Unlocking a key in
+OpenSSH's own format needs *ssh-keygen*(1).
+
+A host that does not answer is given up on after 9 seconds.
+
+# CONFIGURATION
+
+Each line is _Key value_ or _Key_=_value_. Keys and choices may be in any letter
+case, double quotes keep spaces in a value, and # starts a comment. The first
+value found for a key wins: the command line's, then the user's file's, then the
+system's. A key may appear once in each block.
+
+*Host* _pattern_ ...
+	Starts a block, which applies if the host as it was typed matches a
+	pattern, and matches none that starts with !. Patterns may use \* and ?.
+
+*HostName* _host_
+	The host to connect to, in place of the one that was typed.
+
+*Port* _port_
+	The UDP port. Default: 49152.
+
+*User* _name_
+	Default: the local user's name.
+
+*IdentityFile* _file_
+	A private key in OpenSSH's format or in PEM, or the public half of a key
+	in the agent. May be given up to 16 times. Default: _~/.ssh/id_ed25519_,
+	_~/.ssh/id_ecdsa_ and _~/.ssh/id_rsa_.
+
+*StrictHostKeyChecking* ask|accept-new|yes
+	Whether to ask about a new host, to add it to _known_hosts_ unasked, or to
+	refuse it. Default: ask.
+
+*BatchMode* yes|no
+	With yes, fail instead of asking anything. Default: no.
+
+*Encoding* auto|lossless|av1
+	With auto, moving pictures go as AV1 when exact coding does not fit the
+	link, and become exact at rest. With lossless they never do, and with av1
+	they do whatever the link. Default: auto.
+
+# ENVIRONMENT
+
+*SSH_AUTH_SOCK*
+	The SSH agent.
+
+*SSH_ASKPASS*, *SSH_ASKPASS_REQUIRE*
+	The program that asks questions when there is no terminal. The second may
+	be never, prefer or force, as for *ssh*(1).
+
+*XDG_CONFIG_HOME*
+	Takes the place of _~/.config_.
+
+*MWS_DEBUG*
+	With *wire*, prints each message, but no credential or key press.
+
+# FILES
+
+_~/.config/mws/config_, _/etc/mws/config_
+	The configuration.
+
+_~/.config/mws/known_hosts_, _/etc/mws/known_hosts_
+	On each line, a fingerprint and then a host's name, which
+	is [_host_]:_port_ for a port other than 49152.
+
+_~/.config/mws/device.pem_
+	This device's key and certificate, made on first need. Only its owner may
+	have access to it.
+
+# EXIT STATUS
+
+That of the command: 127 if it was not found, and 128 plus the number of a
+signal that killed it. 255 if *mwsc* itself failed or was stopped.
+
+With *--screenshot*, 0 once the file is saved. If the session ends first, the
+command's status, or 255 if that was 0.
+
+# EXAMPLES
+
+```
+mwsc xavier kate "my file.txt"
+mwsc chris@xavier 'cd src && exec foot' &
+mwsc --screenshot foot.png xavier foot
+```
+
+# SEE ALSO
+
+*mwsd*(8), *ssh*(1), *ssh-agent*(1)

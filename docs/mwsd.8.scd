@@ -1,0 +1,119 @@
+mwsd(8)
+
+# NAME
+
+mwsd - serve graphical sessions to mwsc
+
+# SYNOPSIS
+
+*mwsd* [*-p* _port_] [*-l* _address_] [*-f* _file_] [*-o* _Key_=_value_] [*-t*] [*--fingerprint*]
+
+# DESCRIPTION
+
+*mwsd* lets *mwsc*(1) run programs on this machine, each command in a session
+with its own Wayland display, D-Bus bus and runtime folder. It serves only the
+user who starts it, and does not run as root.
+
+It stays in the foreground, logs to standard error, and says *listening on*
+_address_ *port* _port_ when it is ready. Each login and each refusal gets a
+line, which gives the reason that the terminal is not told.
+
+A login needs both a device that is in _authorized_devices_ and an SSH key that
+is in _authorized_keys_. Both files are read afresh for each login.
+
+A session gets the environment of *mwsd*, with *USER*, *LOGNAME*, *SHELL* and
+*XDG_RUNTIME_DIR* set for it, and starts in *HOME*. When it ends, any process
+that is left gets SIGHUP and SIGTERM, and SIGKILL two seconds later.
+
+SIGINT or SIGTERM stops *mwsd* and closes its connections. Sessions run on until
+their *GraceTime* is over. To end one at once, send SIGTERM to its
+*mws-monitor*.
+
+# OPTIONS
+
+*-p*, *--port* _port_
+	Sets *Port*.
+
+*-l*, *--listen* _address_
+	Sets *ListenAddress*.
+
+*-f* _file_
+	Reads _file_ in place of _mwsd.conf_.
+
+*-o* _Key_=_value_
+	Sets any option of the configuration, over the file's value.
+
+*-t*
+	Checks the configuration and the host key, and exits.
+
+*--fingerprint*
+	Prints this host's line for _known_hosts_, and exits.
+
+*--help*, *--version*
+	Print the usage or the version.
+
+# CONFIGURATION
+
+The syntax is that of *mwsc*(1), without *Host* blocks. A _time_ is in seconds,
+or has units: s, m, h, d and w, as in 1h30m.
+
+*Port* _port_
+	The UDP port; 0 picks a free one. Default: 49152.
+
+*ListenAddress* _address_
+	Default: every address, IPv4 and IPv6.
+
+*AuthorizedKeysFile* _file_
+	Absolute, or relative to the home folder. Default: _.ssh/authorized_keys_.
+
+*GraceTime* _time_
+	How long a session lasts once it has lost its terminal, up to 365 days.
+	Default: 24h.
+
+*LoginGraceTime* _time_
+	How long a login may take, up to 10 minutes. Default: 2m.
+
+*MaxStartups* _number_
+	How many logins may be in progress. Further ones are turned away, as
+	are any past 128 in all or 64 from one address. Default: 100.
+
+*MaxSessions* _number_
+	How many sessions there may be, with a terminal or without. Default: 100.
+
+# ENVIRONMENT
+
+*HOME*, *XDG_CONFIG_HOME*
+	Take the places of ~ and _~/.config_.
+
+*MWS_DEBUG*
+	A list, with commas: *log* logs more, and *wire* prints each message, but
+	no credential or key press.
+
+# FILES
+
+_~/.config/mws/mwsd.conf_
+	The configuration. It need not exist.
+
+_~/.config/mws/host.pem_
+	The host's key and certificate, made on first need. Only its owner may
+	have access to it.
+
+_~/.config/mws/authorized_devices_
+	On each line, what *mwsc --fingerprint* prints on a device: a fingerprint,
+	and a name that is only a comment.
+
+_~/.ssh/authorized_keys_
+	As for *sshd*(8). Ed25519 keys, ECDSA keys and RSA keys of 2048 bits or
+	more can log in. A key whose line has options that restrict it, such as
+	*command=*, *from=*, *restrict* or *no-pty*, is refused.
+
+_/tmp/mws-XXXXXX_
+	A session's runtime folder, removed when the session ends.
+
+# EXIT STATUS
+
+0 after a signal to stop, and 1 on any failure.
+
+# SEE ALSO
+
+*mwsc*(1), *sshd*(8)

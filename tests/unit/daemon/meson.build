@@ -1,0 +1,1 @@
+unit_tests += { 'daemon-login': { 'sources': files('login.c'), 'dependencies': [daemon] } }
