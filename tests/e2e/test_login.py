@@ -197,7 +197,7 @@ def test_max_startups(terminal, workstation):
     workstation.daemon.stop()
     workstation.start(MaxStartups=1)
     with contextlib.closing(Console(terminal)) as console:
-        assert_refused(terminal, "too busy")
+        assert_refused(terminal, "mwsd")
         workstation.daemon.err.expect("MaxStartups")
         os.write(console.typist, b"sesame\n")
         assert console.process.finish() == 0
