@@ -93,38 +93,35 @@ static bool create(struct mws_windows *windows, const struct mws_msg_window_crea
 	return true;
 }
 
-/* Its popups are gone already. */
-static void remove_window(struct mws_windows *windows, struct mws_window *window)
+static bool is_within(const struct mws_window *window, const struct mws_window *root)
 {
-	struct mws_window **link = &windows->first;
-	while (*link) {
-		if ((*link)->parent == window)
-			(*link)->parent = NULL;
-		if (*link == window)
-			*link = window->next;
-		else
-			link = &(*link)->next;
+	while (window != root && window->kind == MWS_WINDOW_POPUP)
+		window = window->parent;
+	return window == root;
+}
+
+/* Destroys root and its popups, or every window if root is null. */
+static void destroy(struct mws_windows *windows, const struct mws_window *root)
+{
+	struct mws_window *doomed = NULL; /* newest first, so that popups go before parents */
+	for (struct mws_window **link = &windows->first, *window; (window = *link);) {
+		if (root && !is_within(window, root)) {
+			if (window->parent == root)
+				window->parent = NULL;
+			link = &window->next;
+			continue;
+		}
+		*link = window->next;
+		window->next = doomed;
+		doomed = window;
+		windows->count--;
 	}
-	windows->count--;
-	if (window->described)
-		windows->listener->destroyed(windows->data, window);
-	free(window);
-}
-
-static struct mws_window *find_popup(const struct mws_windows *windows,
-				     const struct mws_window *parent)
-{
-	struct mws_window *window = windows->first;
-	while (window && (window->kind != MWS_WINDOW_POPUP || window->parent != parent))
-		window = window->next;
-	return window;
-}
-
-static void destroy(struct mws_windows *windows, struct mws_window *window)
-{
-	for (struct mws_window *popup; (popup = find_popup(windows, window));)
-		destroy(windows, popup);
-	remove_window(windows, window);
+	for (struct mws_window *next; doomed; doomed = next) {
+		next = doomed->next;
+		if (doomed->described)
+			windows->listener->destroyed(windows->data, doomed);
+		free(doomed);
+	}
 }
 
 /* A parent that is unknown, or that would close a loop, counts as none. */
@@ -262,8 +259,7 @@ void mws_windows_destroy(struct mws_windows *windows)
 {
 	if (!windows)
 		return;
-	while (windows->first)
-		destroy(windows, windows->first);
+	destroy(windows, NULL);
 	mws_pictures_destroy(windows->pictures);
 	free(windows);
 }

@@ -7,8 +7,7 @@
 #define SLOWEST_TICK_US MWS_SECOND
 
 enum {
-	/* A frame may take a second commit (a subsurface, a resize); more wait for the next tick.
-	 */
+	/* A frame may take several commits (a subsurface, a resize); more wait for a tick. */
 	RENDERS_PER_TICK = 3,
 };
 

@@ -6,8 +6,7 @@
 #include "compositor/session/selection.h"
 
 struct seat {
-	/* The terminal's serial for its last press: what a grab, move or resize names as its cause.
-	 */
+	/* The terminal's serial for its last press: the cause of any grab, move or resize. */
 	uint32_t press_serial;
 	struct cursor cursor;
 

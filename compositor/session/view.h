@@ -7,8 +7,7 @@
 
 struct view;
 
-/* The view puts itself in list, and frees itself with its window. It is the encoder's window_data.
- */
+/* The view joins list, and frees itself with its window. It is the encoder's window_data. */
 bool view_create(struct wl_list *list, struct window *window, struct peer *terminal,
 		 struct encoder *encoder);
 void views_destroy(struct wl_list *list);

@@ -85,7 +85,8 @@ static void an_oversized_message_is_refused_from_its_header(void **state)
 	struct mws_frame frame;
 	struct mws_msg msg;
 	struct mws_fault fault;
-	assert_true(mws_channel_read(far) && mws_channel_next(far, &frame));
+	assert_true(mws_channel_read(far));
+	assert_true(mws_channel_next(far, &frame));
 	assert_false(mws_msg_unpack(frame, &msg, &fault));
 	assert_true(fault.fatal);
 	assert_false(mws_channel_read(far));

@@ -33,8 +33,7 @@ static void handle_surface_configure(void *data, struct xdg_surface *xdg_surface
 	struct window *window = data;
 	window->state.serial = serial;
 	send_state(window);
-	/* The first picture was drawn before the program could know; show it unless a size binds.
-	 */
+	/* The program drew its first picture without waiting; show it unless a size binds. */
 	if (!window->drawable &&
 	    !(window->state.states & (MWS_STATE_MAXIMIZED | MWS_STATE_FULLSCREEN))) {
 		xdg_surface_ack_configure(xdg_surface, serial);
