@@ -14,15 +14,14 @@ import numpy as np
 
 from support.desktop import Rect
 from support.processes import descendants
-from support.puppet import Puppet
+from support.puppet import STAMP_SIZE, Puppet, psnr_db, read_stamp
 
 VIDEO_HZ = 60
 KEYS_PER_SECOND = 14
 BLACKOUT_SECONDS = 10
 # A key that has not shown this long after the last was typed counts as lost.
 STRAGGLER_SECONDS = 5
-# A stamp is a number in 16 squares. That of the keys is at the top left; the video's, beside it.
-STAMP_SIZE = (256, 16)
+# The count of keys is stamped at the top left, and video may start beside it.
 VIDEO_X = 320
 BACKGROUND = (0x20, 0x60, 0xA0)
 
@@ -41,12 +40,6 @@ class Sample(NamedTuple):
     time: float
     keys: int
     frame: int
-
-
-def read_stamp(pixels, x):
-    cell = STAMP_SIZE[1]
-    bits = pixels[cell // 2, x + cell // 2 : x + STAMP_SIZE[0] : cell, 1] > 127
-    return sum(int(bit) << place for place, bit in enumerate(bits))
 
 
 def percentile(values, percent):
@@ -96,7 +89,7 @@ class Scene:
     def samples(self, seconds):
         strip = Rect(0, 0, VIDEO_X + STAMP_SIZE[0], STAMP_SIZE[1])
         for pixels, when in captures(self.desktop, strip, seconds):
-            yield Sample(when, read_stamp(pixels, 0), read_stamp(pixels, self.video_x or 0))
+            yield Sample(when, read_stamp(pixels), read_stamp(pixels, self.video_x or 0))
 
     def frame_time(self, frame):
         return self.video_start + frame / VIDEO_HZ
@@ -117,12 +110,8 @@ class Scene:
         for _ in range(5):
             shots.append(self.desktop.screenshot()[:, self.video_x :])
             time.sleep(0.1)
-        errors = []
-        for shot in shots:
-            truth = self.puppet.picture(self.video_size, "video", phase=read_stamp(shot, 0))
-            errors.append(np.mean(np.square(shot.astype(np.float32) - truth)))
-        error = percentile(errors, 50)
-        return 10 * math.log10(255**2 / error) if error else math.inf
+        truths = [self.puppet.picture(self.video_size, "video", phase=read_stamp(s)) for s in shots]
+        return percentile(map(psnr_db, shots, truths), 50)
 
 
 def type_keys(desktop, seconds, seed, pressed):

@@ -1,6 +1,7 @@
 """The tools themselves, with no product between them, so that a failure elsewhere is not theirs."""
 
 import pytest
+
 from support.desktop import BUTTON_LEFT
 from support.processes import Sandbox
 

@@ -45,6 +45,11 @@ class Rect(NamedTuple):
         """A point of this rectangle, on the screen."""
         return self.x + x, self.y + y
 
+    def within(self, size):
+        x, y = max(self.x, 0), max(self.y, 0)
+        right, bottom = map(min, self.at(*self.size), size)
+        return Rect(x, y, right - x, bottom - y)
+
 
 class Ipc:
     """One connection to sway; see sway-ipc(7)."""
@@ -146,7 +151,8 @@ class Desktop:
     def capture(self, rect=None, cursor=False, changed=False, timeout=TIMEOUT):
         """Returns (pixels, time). With `changed`, waits for damage since the last such call."""
         number = next(self._captures)
-        self.robot.do("capture", number, int(changed), int(cursor), *(rect or self.screen))
+        rect = (rect or self.screen).within(self.screen.size)
+        self.robot.do("capture", number, int(changed), int(cursor), *rect)
         width, height, time_us = map(
             int, self.robot.expect(rf"captured {number} (\d+) (\d+) (\d+)", timeout).groups()
         )

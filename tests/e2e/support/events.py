@@ -1,10 +1,11 @@
 """Waiting for things to happen. A time limit only ever turns a hang into a failure."""
 
+import os
 import re
 import threading
 import time
 
-TIMEOUT = 30
+TIMEOUT = float(os.environ.get("MWS_TEST_TIMEOUT", 30))
 
 
 class Log:

@@ -16,9 +16,11 @@ class Install:
     def __init__(self, build, folder):
         if not (build / "build.ninja").exists():
             raise FileNotFoundError(f"{build} is not a build tree; run contrib/test")
+        self.build = build
         os.chmod(folder, 0o755)
         staging = subprocess.run(
-            ["meson", "install", "-C", build, "--destdir", folder],
+            # The lock is for pytest's other workers.
+            ["flock", build, "meson", "install", "-C", build, "--destdir", folder],
             stdout=subprocess.PIPE,
             stderr=subprocess.STDOUT,
             text=True,

@@ -1,5 +1,6 @@
 """Drives mws-puppet. Its commands are listed at the end of each file in tools/puppet."""
 
+import math
 import socket
 import tempfile
 import threading
@@ -9,10 +10,24 @@ import numpy as np
 
 from .events import TIMEOUT, Lines, Log
 
+STAMP_SIZE = (256, 16)
+
 
 def rgb(data, width, height):
     """Wayland's little-endian XRGB as rows of [red, green, blue]."""
     return np.frombuffer(data, np.uint8, width * height * 4).reshape(height, width, 4)[..., 2::-1]
+
+
+def read_stamp(pixels, x=0):
+    """The phase that the patterns "stamp" and "video" show, as 16 squares from `x` on."""
+    cell = STAMP_SIZE[1]
+    bits = pixels[cell // 2, x + cell // 2 : x + STAMP_SIZE[0] : cell, 1] > 127
+    return sum(int(bit) << place for place, bit in enumerate(bits))
+
+
+def psnr_db(found, wanted):
+    error = np.mean(np.square(found.astype(np.float32) - wanted))
+    return 10 * math.log10(255**2 / error) if error else math.inf
 
 
 class Tool:

@@ -26,7 +26,7 @@ struct surface {
 	int margin;
 	struct buffer buffers[3];
 	struct wl_callback *frame;
-	bool configured, dirty, ignores_frames, counts_keys;
+	bool configured, dirty, ignores_frames, ignores_sizes, counts_keys;
 	int animation_hz;
 	int64_t animation_start_us;
 };

@@ -24,7 +24,7 @@ static void handle_toplevel_configure(void *data, struct xdg_toplevel *toplevel,
 	uint32_t *state, set = 0;
 	wl_array_for_each(state, states)
 		set |= 1u << *state;
-	if (width && height && !surface->viewport) {
+	if (width && height && !surface->ignores_sizes) {
 		surface->pattern.width = width + 2 * surface->margin;
 		surface->pattern.height = height + 2 * surface->margin;
 	}
@@ -140,6 +140,11 @@ static void run_limits(void)
 	xdg_toplevel_set_max_size(surface->toplevel, max_width, max_height);
 }
 
+static void run_ignore_sizes(void)
+{
+	surface_argument()->ignores_sizes = true;
+}
+
 static void run_maximize(void)
 {
 	struct surface *surface = surface_argument();
@@ -180,6 +185,8 @@ const struct tool_command shell_commands[] = {
 	{ "app-id ID TEXT", run_app_id },
 	{ "parent ID PARENT", run_parent },
 	{ "limits ID MIN-WIDTH MIN-HEIGHT MAX-WIDTH MAX-HEIGHT", run_limits },
+	/* Keeps the size that it is painted in, whatever the desktop suggests. */
+	{ "ignore-sizes ID", run_ignore_sizes },
 	{ "maximize ID ON", run_maximize },
 	{ "fullscreen ID ON", run_fullscreen },
 	{ "move ID", run_move },

@@ -1,0 +1,79 @@
+"""Real programs, used as a person would: typing, menus, resizing and closing."""
+
+import numpy as np
+
+from support.desktop import Rect
+from support.events import eventually
+
+
+def click(window, x, y):
+    window.desktop.move(*window.rect.at(x, y))
+    window.desktop.click()
+
+
+def open_menu(window, button, area):
+    """Clicks, and waits until most rows of `area`, a part of the window, look different."""
+    rect = Rect(*window.rect.at(area.x, area.y), *area.size)
+    before = window.desktop.screenshot(rect)
+    click(window, *button)
+    window.desktop.watch(lambda p: (p != before).any(axis=(1, 2)).mean() > 0.9, "a menu", rect)
+
+
+def resize(window, width, height):
+    """The desktop is black, so the far corner lights up only once the program has filled it."""
+    window.resize(width, height)
+    window.watch(
+        lambda p: p.shape[:2] == (height, width) and np.median(p[-40:, -40:]) > 0, "the new size"
+    )
+
+
+def test_foot(desktop, terminal):
+    mwsc = terminal.start("foot", "sh")
+    window = desktop.window(app_id="foot")
+    resize(window, 901, 603)
+    desktop.type(r"printf '\033]2;%s\a' $((6 * 7))" + "\n")
+    window.until(name="42")
+    window.command("kill")
+    window.wait_closed()
+    assert mwsc.finish() != 255
+
+
+def test_kate(desktop, terminal, workstation):
+    notes = workstation.host.write("my notes.txt", "")
+    mwsc = terminal.start("kate", notes.name)
+    window = desktop.window(app_id="org.kde.kate")
+    desktop.until(lambda: notes.name in window.node["name"], "the file's name in the title")
+    resize(window, 1001, 653)
+
+    desktop.type("Typed, from afar.\n")
+    desktop.until(lambda: "*" in window.node["name"], "the mark of a changed file")
+    file_menu = Rect(10, 200, 200, 200)
+    open_menu(window, (20, 9), file_menu)
+    desktop.tap("s")
+    eventually(lambda: notes.read_text() == "Typed, from afar.\n", "File, Save")
+    desktop.until(lambda: "*" not in window.node["name"], "the mark to go")
+
+    window.command("kill")
+    window.wait_closed()
+    assert mwsc.finish() == 0
+
+
+def test_gtk4_demo(desktop, terminal):
+    mwsc = terminal.start("gtk4-demo")
+    window = desktop.window("GTK Demo")
+    resize(window, 1001, 653)
+
+    search_button, menu_button = (90, 22), (850, 22)
+    open_menu(window, search_button, Rect(10, 55, 200, 20))
+    desktop.type("size groups")
+    window.until(name="Size Groups")
+
+    open_menu(window, menu_button, Rect(720, 90, 260, 50))
+    click(window, 850, 135)
+    about = desktop.window("About GTK Demo")
+    about.command("kill")
+    about.wait_closed()
+
+    window.command("kill")
+    window.wait_closed()
+    assert mwsc.finish() == 0

@@ -1,0 +1,105 @@
+"""Moving pictures may go through AV1, and are exact again once they rest."""
+
+import time
+
+import numpy as np
+import pytest
+
+from support.desktop import Desktop
+from support.puppet import psnr_db, read_stamp
+from support.relay import DOWN
+
+
+def play(desktop, puppet, size):
+    puppet.open(0, "video", size, "video")
+    window = desktop.window("video")
+    window.expect_pixels(puppet.picture(size, "video"))
+    puppet.do("animate 0 60")
+    return window
+
+
+def quality_db(puppet, pixels):
+    return psnr_db(pixels, puppet.picture(pixels.shape[1::-1], "video", phase=read_stamp(pixels)))
+
+
+def expect_lossy_frames_then_rest(desktop, puppet, size):
+    window, lossy = play(desktop, puppet, size), set()
+
+    def note(pixels):
+        if 28 < quality_db(puppet, pixels) < np.inf:
+            lossy.add(read_stamp(pixels))
+        return len(lossy) >= 5
+
+    window.watch(note, "five frames that are close but not exact")
+    assert window.rect.size == size
+    puppet.paint(0, size, "video", phase=1)
+    window.expect_pixels(puppet.picture(size, "video", phase=1))
+
+
+@pytest.mark.parametrize("size", [(641, 479), (257, 131)], ids=str)
+def test_av1_on_request(desktop, terminal, size):
+    expect_lossy_frames_then_rest(desktop, terminal.puppet(arguments=["--encoding", "av1"]), size)
+
+
+@pytest.mark.parametrize("size", [(1, 1), (2, 21), (3440, 1440)], ids=str)
+def test_extreme_sizes_survive_av1(laptop, terminal, size):
+    desktop = Desktop(laptop, (max(size[0] + 8, 64), max(size[1] + 8, 64)))
+    puppet = terminal.puppet(arguments=["--encoding", "av1"])
+    window = play(desktop, puppet, size)
+    for _ in range(6):
+        puppet.expect("presented 0")
+    puppet.paint(0, size, "text", seed=5)
+    window.expect_pixels(puppet.picture(size, "text", seed=5))
+
+
+def limit_rate(mbit_s):
+    """A relay filter that drops whatever comes down faster than this."""
+    free_at = 0
+
+    def police(packet):
+        nonlocal free_at
+        if packet.direction == DOWN:
+            now = time.monotonic()
+            if free_at > now + 0.02:
+                return []
+            free_at = max(free_at, now) + len(packet.data) * 8 / mbit_s / 1e6
+        return [packet.data]
+
+    return police
+
+
+def test_av1_takes_over_when_exact_frames_do_not_fit_the_link(desktop, terminal, relay):
+    relay.filter = limit_rate(10)
+    expect_lossy_frames_then_rest(desktop, terminal.puppet(via=relay), (641, 479))
+
+
+def test_lossless_never_shows_an_approximate_pixel(desktop, terminal):
+    size, seen = (320, 240), set()
+    puppet = terminal.puppet(arguments=["--encoding", "lossless"])
+    window = play(desktop, puppet, size)
+
+    def note(pixels):
+        # A frame may be shown slice by slice, so only the stamp's own rows are sure to be its.
+        phase = read_stamp(pixels)
+        assert np.array_equal(pixels[0], puppet.picture(size, "video", phase=phase)[0])
+        seen.add(phase)
+        return len(seen) >= 20
+
+    window.watch(note, "twenty frames")
+
+
+def test_scrolling_text_stays_exact_on_a_slow_link(desktop, terminal, relay):
+    size = (400, 300)
+    relay.filter = limit_rate(2)
+    puppet = terminal.puppet(via=relay)
+    puppet.open(0, "text", size)
+    window = desktop.window("text")
+    puppet.do("animate 0 60")
+    seen = set()
+
+    def note(pixels):
+        assert not pixels[..., 1:].any(), "red on black has bled into other colours"
+        seen.add(pixels.tobytes())
+        return len(seen) >= 20
+
+    window.watch(note, "twenty frames")
