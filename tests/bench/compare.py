@@ -38,7 +38,7 @@ MEASUREMENTS = {
     "share-tcp": Measurement(bulk.share_tcp, ["wan"], ["mws"], 10),
     "share-self": Measurement(bulk.share_self, ["wan"], ["mws"], 10),
     "blackout": Measurement(display.blackout, ["wan"], DISPLAYS),
-    "idle": Measurement(display.idle, ["lan"], DISPLAYS),
+    "idle": Measurement(display.idle, ["lan"], DISPLAYS, 10),
     "sweep": Measurement(display.echo_video, SWEEP, ["mws"], 3),
 }
 

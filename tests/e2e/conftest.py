@@ -1,6 +1,7 @@
 """Fixtures. Each test gets machines of its own, and must leave no process on them.
 
-MWS_BUILD names the build tree to test; the default is `build`.
+MWS_BUILD names the build tree to test; the default is `build`. MWS_TEST_TIMEOUT is how many
+seconds to wait for any one thing before failing; the default is 30.
 """
 
 import contextlib
@@ -58,6 +59,16 @@ def desktop(laptop):
 def relay(workstation):
     with contextlib.closing(Relay(workstation.port)) as opened:
         yield opened
+
+
+def pytest_addoption(parser):
+    parser.addoption("--long", action="store_true", help="also run the tests marked slow")
+
+
+def pytest_collection_modifyitems(config, items):
+    if not config.getoption("long"):
+        config.hook.pytest_deselected(items=[i for i in items if i.get_closest_marker("slow")])
+        items[:] = [item for item in items if not item.get_closest_marker("slow")]
 
 
 @pytest.hookimpl(wrapper=True)
