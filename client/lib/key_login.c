@@ -249,8 +249,12 @@ int mws_key_login_get_fd(const struct mws_key_login *login)
 
 void mws_key_login_dispatch(struct mws_key_login *login)
 {
-	if (!login->keyring && (login->keyring = mws_job_get_result(login->loader)) && login->begun)
-		choose_key(login);
+	if (!login->keyring) {
+		login->keyring = mws_job_get_result(login->loader);
+		if (login->keyring && login->begun)
+			choose_key(login);
+		return;
+	}
 	struct mws_job *signer = login->signer;
 	const struct signing *signing = mws_job_get_result(signer);
 	if (signing) {

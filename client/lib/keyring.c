@@ -10,10 +10,14 @@ bool mws_keyring_init(struct mws_keyring *keyring, char *const *files, size_t co
 {
 	static char *const usual[] = { "~/.ssh/id_ed25519", "~/.ssh/id_ecdsa", "~/.ssh/id_rsa" };
 	keyring->files_were_named = count;
-	keyring->count = count ? MWS_MIN(count, MWS_LENGTH(keyring->keys)) : MWS_LENGTH(usual);
-	for (size_t i = 0; i < keyring->count; i++) {
+	if (!count) {
+		files = usual;
+		count = MWS_LENGTH(usual);
+	}
+	count = keyring->count = MWS_MIN(count, MWS_LENGTH(keyring->keys));
+	for (size_t i = 0; i < count; i++) {
 		keyring->keys[i] = (struct mws_user_key){ 0 };
-		if (!mws_path_expand(&keyring->keys[i].name, count ? files[i] : usual[i], error))
+		if (!mws_path_expand(&keyring->keys[i].name, files[i], error))
 			return false;
 	}
 	return true;

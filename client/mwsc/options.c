@@ -164,9 +164,11 @@ static bool parse_arguments(struct options *options, struct arguments *arguments
 		}
 		bool passed_dashes = optind > before;
 		arguments->at_command = passed_dashes || *arguments->host || optind == argc;
-		if (!*arguments->host && optind < argc &&
-		    !set_destination(options, arguments, argv[optind++], error))
+		if (*arguments->host || optind == argc)
+			continue;
+		if (!set_destination(options, arguments, argv[optind], error))
 			return false;
+		optind++;
 	}
 	return true;
 }

@@ -157,13 +157,15 @@ static bool enter_account(const char *user, struct mws_error *error)
 		return mws_fail(error, "there is no user %s", user);
 	const char *home = getenv("HOME");
 	if (!home || !*home)
-		setenv("HOME", home = account->pw_dir, true);
+		setenv("HOME", account->pw_dir, true);
 	setenv("USER", user, true);
 	setenv("LOGNAME", user, true);
 	setenv("SHELL", *account->pw_shell ? account->pw_shell : "/bin/sh", true);
 	unsetenv("PWD");
 	unsetenv("OLDPWD");
-	return chdir(home) == 0 || chdir("/") == 0 || mws_fail(error, "cannot enter %s", home);
+	home = getenv("HOME");
+	return (home && chdir(home) == 0) || chdir("/") == 0 ||
+		mws_fail(error, "cannot enter the home folder of %s", user);
 }
 
 int main(int argc, char **argv)

@@ -34,9 +34,8 @@ static inline void scratch_write_bytes(const char *path, const void *data, size_
 	struct mws_error error;
 	assert_true(mws_path_make_parents(path, &error));
 	FILE *file = fopen(path, "w");
-	assert_non_null(file);
-	assert_int_equal(fwrite(data, 1, size, file), size);
-	assert_int_equal(fclose(file), 0);
+	bool written = file && fwrite(data, 1, size, file) == size;
+	assert_true(file && fclose(file) == 0 && written);
 }
 
 static inline void scratch_write(const char *path, const char *text)

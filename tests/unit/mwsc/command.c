@@ -89,7 +89,7 @@ static void test_a_stuck_reader_neither_blocks_nor_lifts_the_credit(void **state
 		command_dispatch(command, fds);
 	}
 	command_destroy(command);
-	dup2(saved, STDOUT_FILENO);
+	assert_true(saved >= 0 && dup2(saved, STDOUT_FILENO) >= 0);
 
 	assert_true(refusal.fatal);
 	assert_in_range(taken, allowed - 16000, allowed);

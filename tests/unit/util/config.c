@@ -45,8 +45,7 @@ static void test_files_as_really_saved(void **state)
 		"Port 22\rName \"a b\"\rMode auto",
 		"\xef\xbb\xbfPort 22\n\xef\xbb\xbfName \"a b\"\nMode auto",
 		"\n\n  PORT\t22  \n\t\n# it's \"odd\nname=\"a b\"\nmode = AUTO # it's \"odd\n",
-		"Port\xc2\xa0"
-		"22\xc2\xa0\nName a\" \"b\nMode =auto",
+		"Port\u00a022\u00a0\nName a\" \"b\nMode =auto",
 	};
 	for (size_t i = 0; i < MWS_LENGTH(texts); i++) {
 		assert_true(read_text(texts[i], NULL));
