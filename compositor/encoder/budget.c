@@ -5,7 +5,7 @@
 /* Until the link reports: a modest line to another town. */
 #define DEFAULT_BYTES_PER_S 1250000
 #define DEFAULT_RTT_US (30 * MWS_MS)
-#define MIN_BYTES_PER_S 8000
+#define MIN_BYTES_PER_S 16000
 #define MAX_BYTES_PER_S (INT64_C(1) << 32)
 #define MAX_RTT_US (2 * MWS_SECOND)
 

@@ -206,7 +206,10 @@ static void run_add(struct best_run *run, int position, int score)
 					  position + 1 };
 }
 
-/* A group scores 1 if the copy puts it right, and -1 if the copy spoils it. */
+/*
+ * A group scores if the copy puts it right, and loses if the copy spoils it. One that is wrong either
+ * way loses a little, which keeps the copy off a neighbouring pane that moves some other way.
+ */
 static struct best_run best_groups(const struct mws_mask *changed, const struct mws_mask *misses,
 				   struct mws_box box)
 {
@@ -214,8 +217,8 @@ static struct best_run best_groups(const struct mws_mask *changed, const struct 
 	for (int group = box.x1 / MWS_GROUP; group * MWS_GROUP < box.x2; group++) {
 		int score = 0;
 		for (int y = box.y1; y < box.y2; y += 3)
-			score += mws_mask_bit(mws_mask_row(changed, y), group) -
-				mws_mask_bit(mws_mask_row(misses, y), group);
+			score += 3 * mws_mask_bit(mws_mask_row(changed, y), group) -
+				4 * mws_mask_bit(mws_mask_row(misses, y), group);
 		run_add(&run, group, score);
 	}
 	return run;
@@ -252,17 +255,12 @@ static struct mws_box best_box(const struct mws_mask *changed, const struct mws_
 	struct best_run groups = best_groups(changed, misses, box);
 	if (groups.best_sum == 0)
 		return (struct mws_box){ 0 };
-	/* The sampled rows may have missed a few long lines: widen while that spoils nothing. */
-	struct mws_box best = { groups.best_start * MWS_GROUP, box.y1,
-				MWS_MIN(groups.best_end * MWS_GROUP, box.x2), box.y2 };
-	struct best_run narrow = best_rows(changed, misses, best);
-	struct best_run wide = best_rows(changed, misses, box);
-	struct best_run rows = wide.best_sum > narrow.best_sum ? wide : narrow;
-	if (wide.best_sum > narrow.best_sum)
-		best = box;
-	best.y1 = rows.best_start;
-	best.y2 = rows.best_end;
-	return rows.best_sum >= MIN_GAIN_GROUPS ? best : (struct mws_box){ 0 };
+	box.x1 = groups.best_start * MWS_GROUP;
+	box.x2 = MWS_MIN(groups.best_end * MWS_GROUP, box.x2);
+	struct best_run rows = best_rows(changed, misses, box);
+	box.y1 = rows.best_start;
+	box.y2 = rows.best_end;
+	return rows.best_sum >= MIN_GAIN_GROUPS ? box : (struct mws_box){ 0 };
 }
 
 static void make_copy(struct mws_shadow *shadow, struct mws_copy copy, struct mws_mask *changed,

@@ -1,6 +1,8 @@
-unit_tests += {
-	'encoder-exact': {
-		'sources': files('loop.c', 'test_exact.c'),
-		'dependencies': [encoder, paint, pictures],
-	},
-}
+foreach name : ['exact', 'pictures', 'policy', 'video']
+	unit_tests += {
+		'encoder-' + name: {
+			'sources': files('loop.c', 'test_@0@.c'.format(name)),
+			'dependencies': [encoder, paint, pictures],
+		},
+	}
+endforeach
