@@ -11,12 +11,12 @@
 
 #define SLICE_US (4 * MWS_MS)
 #define MIN_SLICE_SIZE 2048
-#define MAX_SLICE_SIZE (192 << 10)
+#define MAX_SLICE_SIZE (64 << 10)
 
 /* A copy is a few bytes, but work for the terminal all the same. */
 #define PIXELS_PER_WEIGHT 128
 #define MARK_WEIGHT (32 << 10)
-#define MIN_WINDOW_WEIGHT (256 << 10)
+#define MIN_WINDOW_WEIGHT (128 << 10)
 #define MAX_WINDOW_WEIGHT (64 << 20)
 
 #define MAX_VIDEO_QUEUE_US (100 * MWS_MS)

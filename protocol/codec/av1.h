@@ -24,7 +24,10 @@ struct mws_av1_frame {
 	bool key; /* decodes without any earlier frame */
 };
 
-/* Frames come to about target_size bytes, and follow it within a few when it changes. */
+/*
+ * Frames come to about target_size bytes, which is not 0. They follow a change within a few frames;
+ * a steep one brings a key frame. After a failure the encoder is of no more use.
+ */
 bool mws_av1_encode(struct mws_av1_encoder *encoder, size_t target_size, bool key,
 		    struct mws_av1_frame *frame, struct mws_error *error);
 

@@ -15,6 +15,8 @@
 #define TICKS_PER_S 90000
 #define USUAL_FPS 20
 #define MAX_STRETCH 8
+/* libaom takes ten frames and more over a step this large, and one key frame costs less. */
+#define MAX_STEP 3
 #define BUFFER_FRAMES 8
 #define PIXELS_PER_THREAD (320 * 240)
 #define MAX_THREADS 8
@@ -59,6 +61,7 @@ struct mws_av1_encoder {
 	AVFrame *frame;
 	AVPacket *packet;
 	size_t usual_size; /* of a frame, at the rate that the context was opened with */
+	size_t recent_size; /* the average target */
 };
 
 static void load_once(void)
@@ -135,7 +138,8 @@ static int open_context(struct mws_av1_encoder *encoder, size_t usual_size)
 	AVCodecContext *context = encoder->context = lib.avcodec_alloc_context3(lib.codec);
 	if (!context)
 		return AVERROR(ENOMEM);
-	encoder->usual_size = usual_size;
+	encoder->usual_size = encoder->recent_size = usual_size;
+	encoder->frame->pts = 0;
 	context->width = encoder->frame->width;
 	context->height = encoder->frame->height;
 	context->pix_fmt = AV_PIX_FMT_YUV420P;
@@ -165,15 +169,20 @@ static int open_context(struct mws_av1_encoder *encoder, size_t usual_size)
 	return result;
 }
 
+static bool is_within(size_t size, size_t other, int factor)
+{
+	return size <= other * factor && other <= size * factor;
+}
+
 static int encode(struct mws_av1_encoder *encoder, size_t target_size, bool key)
 {
-	if (!encoder->context || target_size > encoder->usual_size * MAX_STRETCH ||
-	    target_size < encoder->usual_size / MAX_STRETCH) {
+	if (!is_within(target_size, encoder->usual_size, MAX_STRETCH) ||
+	    !is_within(target_size, encoder->recent_size, MAX_STEP)) {
 		int result = open_context(encoder, target_size);
 		if (result < 0)
 			return result;
-		encoder->frame->pts = 0;
 	}
+	encoder->recent_size = (3 * encoder->recent_size + target_size) / 4;
 	AVFrame *frame = encoder->frame;
 	frame->duration = TICKS_PER_S / USUAL_FPS * target_size / encoder->usual_size;
 	frame->pict_type = key ? AV_PICTURE_TYPE_I : AV_PICTURE_TYPE_NONE;

@@ -18,6 +18,7 @@
 #define ANCHOR_BITS 14
 #define VOTE_BITS 12
 #define MIN_VOTES 3
+#define FINALISTS 4
 /* A signature that turns up more often than this says nothing about where it came from. */
 #define MAX_MATCHES 24
 /* Less change than this is cheaper to code than to search. */
@@ -38,6 +39,8 @@ struct vote {
 struct search {
 	struct anchor anchors[1 << ANCHOR_BITS];
 	struct vote votes[1 << VOTE_BITS];
+	struct mws_box meshes[ANCHORS_ACROSS * ANCHORS_ACROSS];
+	int mesh_count;
 };
 
 /* Ignores alpha. 0 for pixels too plain to tell apart. */
@@ -72,6 +75,7 @@ static struct anchor *anchor_slot(struct search *search, uint32_t signature)
 
 static void add_anchor(struct search *search, const struct mws_image *image, struct mws_box mesh)
 {
+	search->meshes[search->mesh_count++] = mesh;
 	for (int y = mesh.y1; y < mesh.y2; y++)
 		for (int x = mesh.x1; x < mesh.x2; x++) {
 			uint32_t signature = signature_at(image, x, y);
@@ -136,7 +140,35 @@ static void collect_votes(struct search *search, const struct mws_image *old, st
 		}
 }
 
-static struct vote elect(struct search *search, const struct mws_image *old,
+static struct vote take_leader(struct search *search)
+{
+	struct vote *leader = search->votes;
+	for (size_t i = 1; i < MWS_LENGTH(search->votes); i++)
+		if (search->votes[i].count > leader->count)
+			leader = &search->votes[i];
+	struct vote vote = *leader;
+	leader->count = 0;
+	return vote;
+}
+
+static bool mesh_moved(const struct mws_shadow *shadow, const struct mws_image *image,
+		       struct mws_box mesh, struct vote vote)
+{
+	if (!mws_box_contains(mws_image_box(image), mws_box_shift(mesh, vote.dx, vote.dy)))
+		return false;
+	uint8_t differs = 0;
+	for (int y = mesh.y1; !differs && y < mesh.y2; y++)
+		mws_kernels()->compare(mws_image_at(image, mesh.x1, y),
+				       mws_image_at(&shadow->image, mesh.x1 + vote.dx, y + vote.dy),
+				       shadow->alpha, mesh.x2 - mesh.x1, &differs, 0);
+	return !differs;
+}
+
+/*
+ * Among repeated rows or columns an offset that is one out can get most votes, so the leaders are
+ * counted again, by the anchors that they match whole. The count is 0 if none does.
+ */
+static struct vote elect(struct search *search, const struct mws_shadow *shadow,
 			 const struct mws_image *image, const struct mws_mask *changed,
 			 struct mws_box box)
 {
@@ -146,10 +178,17 @@ static struct vote elect(struct search *search, const struct mws_image *old,
 		return best;
 	memset(search, 0, sizeof(*search));
 	add_anchors(search, image, changed, box);
-	collect_votes(search, old, box);
-	for (size_t i = 0; i < MWS_LENGTH(search->votes); i++)
-		if (search->votes[i].count > best.count)
-			best = search->votes[i];
+	collect_votes(search, &shadow->image, box);
+	for (int finalist = 0; finalist < FINALISTS; finalist++) {
+		struct vote vote = take_leader(search);
+		if (vote.count < MIN_VOTES)
+			break;
+		vote.count = 0;
+		for (int i = 0; i < search->mesh_count; i++)
+			vote.count += mesh_moved(shadow, image, search->meshes[i], vote);
+		if (vote.count > best.count)
+			best = vote;
+	}
 	return best;
 }
 
@@ -207,8 +246,9 @@ static void run_add(struct best_run *run, int position, int score)
 }
 
 /*
- * A group scores if the copy puts it right, and loses if the copy spoils it. One that is wrong either
- * way loses a little, which keeps the copy off a neighbouring pane that moves some other way.
+ * A group scores if the copy puts it right, and loses if the copy spoils it. One that is wrong
+ * either way loses a little, which keeps the copy off a neighbouring pane that moves some other
+ * way.
  */
 static struct best_run best_groups(const struct mws_mask *changed, const struct mws_mask *misses,
 				   struct mws_box box)
@@ -304,9 +344,9 @@ void mws_motion_apply(struct mws_shadow *shadow, const struct mws_image *image,
 	while (search && shadow->copy_count < MWS_MAX_COPIES &&
 	       mws_mask_count_pixels(changed) >= enough) {
 		struct mws_box box = mws_mask_extents(changed, mws_image_box(image));
-		struct vote vote = elect(search, &shadow->image, image, changed, box);
+		struct vote vote = elect(search, shadow, image, changed, box);
 		struct mws_copy copy = { box, vote.dx, vote.dy };
-		if (vote.count < MIN_VOTES || !try_copy(shadow, image, copy, changed, scratch))
+		if (vote.count == 0 || !try_copy(shadow, image, copy, changed, scratch))
 			break;
 	}
 	free(search);

@@ -75,19 +75,20 @@ static void test_colours_survive(void **state)
 	pair_finish(&pair);
 }
 
-static void test_the_rate_follows_its_target_without_a_key_frame(void **state)
+static void test_the_rate_follows_its_target(void **state)
 {
-	static const size_t targets[] = { 3000, 1000, 5000 };
+	static const size_t targets[] = { 2000, 1000, 2400, 400 };
 	struct pair pair;
 	pair_init(&pair, 320, 240);
 	int number = 0;
 	for (size_t i = 0; i < MWS_LENGTH(targets); i++) {
 		size_t size = 0;
-		for (int j = 0; j < 16; j++, number++) {
+		for (int j = 0; j < 20; j++, number++) {
 			paint_film(&pair.image, number);
 			struct mws_av1_frame frame = encode(&pair, targets[i], false);
-			assert_int_equal(frame.key, number == 0);
-			size += j >= 6 ? frame.bytes.size : 0;
+			/* Only the steep fall at the end is worth a key frame. */
+			assert_int_equal(frame.key, number == 0 || number == 60);
+			size += j >= 10 ? frame.bytes.size : 0;
 		}
 		assert_in_range(size / 10, targets[i] * 6 / 10, targets[i] * 14 / 10);
 	}
@@ -133,7 +134,7 @@ int main(void)
 	const struct CMUnitTest tests[] = {
 		cmocka_unit_test(test_any_size_comes_out_frame_by_frame),
 		cmocka_unit_test(test_colours_survive),
-		cmocka_unit_test(test_the_rate_follows_its_target_without_a_key_frame),
+		cmocka_unit_test(test_the_rate_follows_its_target),
 		cmocka_unit_test(test_a_frame_of_another_size_is_refused),
 		cmocka_unit_test(test_a_key_frame_mends_any_mutation),
 	};
