@@ -17,8 +17,7 @@ enum {
 	/* SCTP's room that only urgent messages may take. */
 	URGENT_RESERVE = 256 * 1024,
 	/* The share of a full packet that is message. */
-	PAYLOAD_PERCENT = 100 * MWS_MAX_VIDEO_MESSAGE_SIZE /
-		(MWS_PACKET_MAX_CHUNKS_SIZE + MWS_PACKET_OVERHEAD),
+	PAYLOAD_PERCENT = 100 * MWS_MAX_VIDEO_MESSAGE_SIZE / MWS_PACKET_FULL_COST,
 };
 
 struct mws_carrier {

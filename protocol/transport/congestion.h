@@ -1,29 +1,42 @@
-/* How fast to send: a function of receipts and the clock. Sizes count whole IP packets. */
+/*
+ * How fast to send: a function of receipts and the clock. Sizes count whole IP packets.
+ *
+ * The pace rises until a queue stands at the bottleneck. Then the sender rests for as long as that
+ * queue takes to drain, and goes on a little below the rate at which packets were arriving. Loss
+ * counts only beside a queue, or when there is much of it. If rests do not drain the queue, another
+ * flow is keeping it full, and we compete by loss, as that flow does.
+ */
 #pragma once
 
-#include <stdbool.h>
-#include <stddef.h>
-#include <stdint.h>
-
-/* What one receipt showed. */
-struct mws_delivery {
-	int64_t now_us;
-	size_t delivered_bytes, lost_bytes;
-	/* Of the highest packet */
-	int64_t sent_us, rtt_us;
-	double bytes_per_s;
-	bool app_limited;
-};
+#include "protocol/transport/gauge.h"
 
 struct mws_congestion {
-	double bytes_per_s, round_best;
-	int64_t min_rtt_us, round_start_us;
-	unsigned round;
+	struct mws_gauge gauge;
+	double pace, capacity; /* in bytes a second */
+	bool starting;
+	double peak; /* the rate at which the path last pushed back */
+	int64_t rest_until_us;
+	int64_t queue_us;
+	double safe_queue_us; /* lowered by losses, which show a shallow buffer */
+
+	/* Losses since the last reading, and fading sums for their share */
+	unsigned fresh_losses;
+	double lost_bytes, settled_bytes;
+	uint64_t delivered_bytes;
+
+	unsigned vain_rests;
+	int64_t hoped_queue_us; /* a longer one shows that the last rest was in vain */
+	double uncontested; /* the estimate before the first of those rests */
+	bool competing;
+	int64_t checked_us;
 };
 
 void mws_congestion_init(struct mws_congestion *congestion);
-void mws_congestion_update(struct mws_congestion *congestion, const struct mws_delivery *delivery);
+void mws_congestion_add_timing(struct mws_congestion *congestion, const struct mws_timing *timing,
+			       int64_t now_us);
+void mws_congestion_add_loss(struct mws_congestion *congestion, size_t size, int64_t sent_us);
 
+/* What the path is thought to carry. The pace may be higher, to find out whether it is more. */
 double mws_congestion_get_estimate(const struct mws_congestion *congestion);
-double mws_congestion_get_pace(const struct mws_congestion *congestion);
+/* The most that may be in flight: a bound on the harm done before a change shows. */
 size_t mws_congestion_get_window(const struct mws_congestion *congestion);

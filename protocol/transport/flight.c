@@ -8,11 +8,12 @@
 enum {
 	/* Packets leave in batches this long, which a late wake-up may make up for. */
 	BATCH_US = 500,
-	CATCH_UP_US = 1000,
-	/* How far urgent packets may run ahead of the pace and the window. */
+	CATCH_UP_US = 1500,
+	/* How far urgent packets may run ahead of the pace. */
 	URGENT_CREDIT = 4 * MWS_PACKET_MAX_SIZE,
 	INITIAL_RTT_US = 100 * MWS_MS,
 	MAX_PROBE_INTERVAL_US = 250 * MWS_MS,
+	MAX_REORDER_US = 32 * MWS_MS,
 	MEAN_TRAP_INTERVAL = 512,
 };
 
@@ -23,8 +24,10 @@ struct mws_flight {
 	uint64_t max_bytes_per_s;
 	struct parcels urgent, lost, waiting; /* in the order that they are served */
 	struct parcels sent; /* by number */
-	size_t sent_bytes;
+	size_t sent_bytes, sent_urgent_bytes;
 	double paced_until_us;
+	uint64_t spell, train;
+	bool ran_dry;
 
 	uint64_t next_number;
 	/* Numbers left unused, which only a peer that makes up its receipts will claim. */
@@ -34,9 +37,10 @@ struct mws_flight {
 	int64_t answered_us, last_sent_us;
 	int64_t rtt_us, latest_rtt_us, rtt_spread_us;
 	unsigned probes;
-	uint64_t lost_packets;
-	uint64_t delivered;
-	int64_t delivered_us;
+	uint64_t lost_packets, last_lost;
+	int64_t reorder_us; /* grows when a packet that was given up arrives after all */
+	uint64_t delivered_bytes;
+	int64_t peer_clock_us;
 };
 
 static size_t wire_size(const struct mws_parcel *parcel)
@@ -64,7 +68,7 @@ struct mws_flight *mws_flight_create(uint64_t seed)
 	TAILQ_INIT(&flight->sent);
 	flight->max_bytes_per_s = UINT64_MAX;
 	flight->seed = seed;
-	flight->next_trap = UINT64_MAX;
+	flight->next_trap = flight->last_lost = UINT64_MAX;
 	set_trap(flight);
 	return flight;
 }
@@ -100,16 +104,17 @@ static double limit(const struct mws_flight *flight, double bytes_per_s)
 
 static double duration_us(const struct mws_flight *flight, size_t size)
 {
-	return size * 1e6 / limit(flight, mws_congestion_get_pace(&flight->congestion));
+	return size * 1e6 / limit(flight, flight->congestion.pace);
 }
 
-/* MWS_NEVER while the window is full. */
+/* MWS_NEVER while the window is full. Urgent packets have one of their own, and never rest. */
 static int64_t turn_us(const struct mws_flight *flight, bool urgent)
 {
-	size_t credit = urgent ? URGENT_CREDIT : 0;
-	if (flight->sent_bytes >= mws_congestion_get_window(&flight->congestion) + credit)
+	size_t in_flight = urgent ? flight->sent_urgent_bytes : flight->sent_bytes;
+	if (in_flight >= mws_congestion_get_window(&flight->congestion))
 		return MWS_NEVER;
-	return flight->paced_until_us - duration_us(flight, credit);
+	return urgent ? flight->paced_until_us - duration_us(flight, URGENT_CREDIT)
+		      : MWS_MAX(flight->paced_until_us, flight->congestion.rest_until_us);
 }
 
 static bool is_turn(const struct mws_flight *flight, bool urgent, int64_t now_us)
@@ -163,6 +168,7 @@ static void leave_flight(struct mws_flight *flight, struct mws_parcel *parcel)
 {
 	TAILQ_REMOVE(&flight->sent, parcel, link);
 	flight->sent_bytes -= wire_size(parcel);
+	flight->sent_urgent_bytes -= parcel->urgent ? wire_size(parcel) : 0;
 }
 
 /* A packet is lost once a later one has arrived, and it has had the time to follow. */
@@ -171,21 +177,21 @@ static int64_t loss_deadline_us(const struct mws_flight *flight)
 	const struct mws_parcel *oldest = TAILQ_FIRST(&flight->sent);
 	if (!oldest || oldest->number >= flight->answered_end)
 		return MWS_NEVER;
-	return oldest->sent_us + flight->latest_rtt_us + MWS_MAX(flight->rtt_us / 8, MWS_MS);
+	return oldest->sent_us + flight->latest_rtt_us + MWS_MAX(flight->rtt_us / 16, MWS_MS) +
+		flight->reorder_us;
 }
 
-/* Returns the bytes that were lost. */
-static size_t collect_losses(struct mws_flight *flight, int64_t now_us)
+static void collect_losses(struct mws_flight *flight, int64_t now_us)
 {
-	size_t lost_bytes = 0;
 	while (loss_deadline_us(flight) <= now_us) {
 		struct mws_parcel *parcel = TAILQ_FIRST(&flight->sent);
 		leave_flight(flight, parcel);
 		TAILQ_INSERT_TAIL(parcel->urgent ? &flight->urgent : &flight->lost, parcel, link);
-		lost_bytes += wire_size(parcel);
+		mws_congestion_add_loss(&flight->congestion, wire_size(parcel), parcel->sent_us);
+		flight->last_lost = parcel->number;
+		flight->reorder_us -= flight->reorder_us / 64;
 		flight->lost_packets++;
 	}
-	return lost_bytes;
 }
 
 /* Nothing follows the last packets of a burst to show that they were lost, so we must ask. */
@@ -233,19 +239,25 @@ const struct mws_parcel *mws_flight_next(struct mws_flight *flight, int64_t now_
 	collect_losses(flight, now_us);
 	bool was_idle = TAILQ_EMPTY(&flight->sent);
 	struct mws_parcel *parcel = choose(flight, now_us);
-	if (!parcel)
+	if (!parcel) {
+		flight->ran_dry = TAILQ_EMPTY(&flight->lost) && TAILQ_EMPTY(&flight->waiting);
 		return NULL;
+	}
 	if (was_idle)
-		flight->answered_us = flight->delivered_us = now_us;
+		flight->answered_us = now_us;
+	if (flight->paced_until_us < now_us - CATCH_UP_US) {
+		flight->paced_until_us = now_us - CATCH_UP_US;
+		flight->train++;
+		flight->spell += flight->ran_dry;
+	}
 	parcel->number = mws_flight_take_number(flight);
 	parcel->sent_us = flight->last_sent_us = now_us;
-	parcel->delivered_then = flight->delivered;
-	parcel->delivered_then_us = flight->delivered_us;
-	parcel->app_limited = parcel->urgent;
+	parcel->train = flight->train;
+	parcel->spell = flight->spell;
 	TAILQ_INSERT_TAIL(&flight->sent, parcel, link);
 	flight->sent_bytes += wire_size(parcel);
-	flight->paced_until_us = MWS_MAX(flight->paced_until_us, now_us - CATCH_UP_US) +
-		duration_us(flight, wire_size(parcel));
+	flight->sent_urgent_bytes += parcel->urgent ? wire_size(parcel) : 0;
+	flight->paced_until_us += duration_us(flight, wire_size(parcel));
 	return parcel;
 }
 
@@ -260,39 +272,51 @@ static void measure_rtt(struct mws_flight *flight, int64_t rtt_us)
 	flight->rtt_us += (rtt_us - flight->rtt_us) / 8;
 }
 
+static void deliver(struct mws_flight *flight, const struct mws_parcel *parcel,
+		    const struct mws_receipt *receipt, int64_t now_us)
+{
+	flight->delivered_bytes += wire_size(parcel);
+	struct mws_timing timing = { .size = wire_size(parcel),
+				     .sent_us = parcel->sent_us,
+				     .arrived_us = flight->peer_clock_us,
+				     .delivered_bytes = flight->delivered_bytes,
+				     .spell = parcel->spell,
+				     .train = parcel->train };
+	if (parcel->number == receipt->ranges[0].last) {
+		timing.rtt_us = MWS_MAX(now_us - parcel->sent_us - receipt->delay_us, 1);
+		measure_rtt(flight, timing.rtt_us);
+	} else if (parcel->number == receipt->earliest) {
+		timing.arrived_us -= receipt->earliest_lead_us;
+	} else {
+		return;
+	}
+	mws_congestion_add_timing(&flight->congestion, &timing, now_us);
+}
+
 bool mws_flight_settle(struct mws_flight *flight, const struct mws_receipt *receipt,
 		       int64_t arrived_us)
 {
 	uint64_t highest = receipt->ranges[0].last;
 	if (highest >= flight->next_number || mws_receipt_covers(receipt, flight->last_trap))
 		return false;
-	struct mws_delivery delivery = { .now_us = arrived_us };
+	if (mws_receipt_covers(receipt, flight->last_lost)) {
+		flight->reorder_us = MWS_MIN(2 * flight->reorder_us + MWS_MS, MAX_REORDER_US);
+		flight->last_lost = UINT64_MAX;
+	}
+	flight->peer_clock_us += (int32_t)(receipt->arrived_us - (uint32_t)flight->peer_clock_us);
 	for (struct mws_parcel *parcel = TAILQ_FIRST(&flight->sent), *next;
 	     parcel && parcel->number <= highest; parcel = next) {
 		next = TAILQ_NEXT(parcel, link);
 		if (!mws_receipt_covers(receipt, parcel->number))
 			continue;
-		delivery.delivered_bytes += wire_size(parcel);
-		flight->delivered += wire_size(parcel);
-		if (parcel->number == highest) {
-			delivery.sent_us = parcel->sent_us;
-			delivery.rtt_us =
-				MWS_MAX(arrived_us - parcel->sent_us - receipt->delay_us, 1);
-			delivery.bytes_per_s = (flight->delivered - parcel->delivered_then) * 1e6 /
-				MWS_MAX(arrived_us - parcel->delivered_then_us, 1);
-			delivery.app_limited = parcel->app_limited;
-			measure_rtt(flight, delivery.rtt_us);
-		}
+		deliver(flight, parcel, receipt, arrived_us);
 		leave_flight(flight, parcel);
 		free(parcel);
-	}
-	if (highest >= flight->answered_end) {
-		flight->answered_end = highest + 1;
-		flight->answered_us = flight->delivered_us = arrived_us;
+		flight->answered_us = arrived_us;
 		flight->probes = 0;
 	}
-	delivery.lost_bytes = collect_losses(flight, arrived_us);
-	mws_congestion_update(&flight->congestion, &delivery);
+	flight->answered_end = MWS_MAX(flight->answered_end, highest + 1);
+	collect_losses(flight, arrived_us);
 	return true;
 }
 

@@ -16,9 +16,7 @@ struct mws_parcel {
 	/* Of its latest sending */
 	uint64_t number;
 	int64_t sent_us;
-	uint64_t delivered_then;
-	int64_t delivered_then_us;
-	bool app_limited;
+	uint64_t spell, train;
 
 	size_t size;
 	uint8_t chunks[MWS_PACKET_MAX_CHUNKS_SIZE];

@@ -1,7 +1,7 @@
 libssl = dependency('openssl', version: '>= 3.0')
 
 transport = declare_dependency(
-	dependencies: [wire, libssl],
+	dependencies: [wire, libssl, libm],
 	link_with: static_library(
 		'mws-transport',
 		'acceptor.c',
@@ -11,6 +11,7 @@ transport = declare_dependency(
 		'congestion.c',
 		'crc32c.c',
 		'flight.c',
+		'gauge.c',
 		'packet.c',
 		'path.c',
 		'receipt.c',

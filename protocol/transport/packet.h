@@ -16,6 +16,7 @@ enum {
 	MWS_DATA_HEADER_SIZE = 16,
 	/* What a packet costs on the path beyond its chunks, with UDP and IPv4. */
 	MWS_PACKET_OVERHEAD = MWS_PACKET_HEADER_SIZE + MWS_PACKET_SEAL_SIZE + 8 + 20,
+	MWS_PACKET_FULL_COST = MWS_PACKET_MAX_CHUNKS_SIZE + MWS_PACKET_OVERHEAD,
 };
 
 enum mws_chunk_type {

@@ -18,6 +18,8 @@ void mws_receipt_write(const struct mws_receipt *receipt, struct mws_writer *wri
 	mws_write_uint(writer, 4, (uint32_t)receipt->ranges[0].last);
 	mws_write_uint(writer, 4, receipt->arrived_us);
 	mws_write_uint(writer, 2, MWS_CLAMP(receipt->delay_us / DELAY_UNIT_US, 0, UINT16_MAX));
+	mws_write_varint(writer, receipt->ranges[0].last - receipt->earliest);
+	mws_write_varint(writer, receipt->earliest_lead_us);
 	mws_write_uint(writer, 1, receipt->range_count);
 	for (size_t i = 0; i < receipt->range_count; i++) {
 		const struct mws_range *range = &receipt->ranges[i];
@@ -35,6 +37,8 @@ bool mws_receipt_read(struct mws_receipt *receipt, struct mws_reader *reader, ui
 	uint64_t end = mws_number_expand(mws_read_uint(reader, 4), next_number) + 1;
 	receipt->arrived_us = mws_read_uint(reader, 4);
 	receipt->delay_us = mws_read_uint(reader, 2) * DELAY_UNIT_US;
+	receipt->earliest = end - 1 - mws_read_varint(reader);
+	receipt->earliest_lead_us = mws_read_varint(reader);
 	receipt->range_count = mws_read_uint(reader, 1);
 	if (!receipt->range_count || receipt->range_count > MWS_RECEIPT_MAX_RANGES)
 		return false;
@@ -69,11 +73,12 @@ void mws_arrivals_add(struct mws_arrivals *arrivals, uint64_t number, bool wants
 		arrivals->highest = number;
 		arrivals->highest_arrived_us = arrived_us;
 	}
-	if (!arrivals->unreported++) {
+	if (!arrivals->unreported || number < arrivals->lowest_news[0]) {
 		arrivals->lowest_news[0] = number;
-		arrivals->due_us = arrived_us + MWS_RECEIPT_MAX_DELAY_US;
+		arrivals->lowest_news_arrived_us = arrived_us;
 	}
-	arrivals->lowest_news[0] = MWS_MIN(arrivals->lowest_news[0], number);
+	if (!arrivals->unreported++)
+		arrivals->due_us = arrived_us + MWS_RECEIPT_MAX_DELAY_US;
 	if (arrivals->unreported >= REPORT_PACKETS)
 		arrivals->due_us = arrived_us;
 	else if (arrivals->unreported > 1 || !in_turn)
@@ -97,6 +102,9 @@ void mws_arrivals_report(const struct mws_arrivals *arrivals, int64_t now_us,
 
 	receipt->arrived_us = arrivals->highest_arrived_us;
 	receipt->delay_us = now_us - arrivals->highest_arrived_us;
+	int64_t lead_us = arrivals->highest_arrived_us - arrivals->lowest_news_arrived_us;
+	receipt->earliest = lead_us < 0 ? arrivals->highest : arrivals->lowest_news[0];
+	receipt->earliest_lead_us = MWS_MAX(lead_us, 0);
 	receipt->range_count = 1;
 	struct mws_range *range = receipt->ranges;
 	*range = (struct mws_range){ arrivals->highest, arrivals->highest };

@@ -13,6 +13,9 @@ struct mws_receipt {
 	/* Both are of the highest packet, ranges[0].last. */
 	uint32_t arrived_us; /* on the receiver's clock */
 	int64_t delay_us; /* from then until this receipt left */
+	/* The lowest packet that is news, and how long before the highest it arrived */
+	uint64_t earliest;
+	uint32_t earliest_lead_us;
 	size_t range_count;
 	struct mws_range {
 		uint64_t first, last;
@@ -28,7 +31,7 @@ bool mws_receipt_covers(const struct mws_receipt *receipt, uint64_t number);
 struct mws_arrivals {
 	struct mws_replay seen;
 	uint64_t highest; /* of those that asked for a receipt */
-	int64_t highest_arrived_us;
+	int64_t highest_arrived_us, lowest_news_arrived_us;
 	unsigned unreported;
 	int64_t due_us, reported_us;
 	/* The lowest number that was news in the coming receipt, and in each of the last few. */

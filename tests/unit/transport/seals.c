@@ -207,7 +207,7 @@ static void test_receipts_say_what_arrived(void **state)
 
 static void test_receipts_that_reach_below_zero_are_refused(void **state)
 {
-	const uint8_t bytes[] = { 0, 0, 0, 5, 0, 0, 0, 0, 0, 0, 1, 7 };
+	const uint8_t bytes[] = { 0, 0, 0, 5, 0, 0, 0, 0, 0, 0, 0, 0, 1, 7, 0, 0 };
 	struct mws_receipt receipt;
 	struct mws_reader reader = { .rest = { bytes, sizeof(bytes) } };
 	assert_false(mws_receipt_read(&receipt, &reader, 6));
