@@ -13,6 +13,9 @@ enum {
 	MAX_PACKETS_PER_CALL = 64,
 	/* A forged source address gets no more than this many times what was sent in its name. */
 	MAX_AMPLIFICATION = 3,
+	/* A stream has only one peer. */
+	STREAM_ORIGIN = 1,
+	STREAM_HANDSHAKE_TIMEOUT_US = 10 * MWS_SECOND,
 };
 
 struct mws_acceptor {
@@ -46,8 +49,8 @@ static void send_answer(struct mws_acceptor *acceptor)
 
 struct mws_acceptor *mws_acceptor_create(const union mws_address *address)
 {
-	struct mws_udp *udp = mws_udp_listen(address);
-	if (!udp)
+	struct mws_udp *udp = address ? mws_udp_listen(address) : NULL;
+	if (address && !udp)
 		return NULL;
 	struct mws_acceptor *acceptor = calloc(1, sizeof(*acceptor));
 	if (acceptor && RAND_bytes(acceptor->origin_key, sizeof(acceptor->origin_key)) == 1 &&
@@ -73,17 +76,17 @@ void mws_acceptor_destroy(struct mws_acceptor *acceptor)
 
 int mws_acceptor_get_fd(const struct mws_acceptor *acceptor)
 {
-	return mws_udp_get_fd(acceptor->udp);
+	return acceptor->udp ? mws_udp_get_fd(acceptor->udp) : -1;
 }
 
 const union mws_address *mws_acceptor_get_address(const struct mws_acceptor *acceptor)
 {
-	return mws_udp_get_local(acceptor->udp);
+	return acceptor->udp ? mws_udp_get_local(acceptor->udp) : NULL;
 }
 
 bool mws_acceptor_has_unread(const struct mws_acceptor *acceptor)
 {
-	return mws_udp_has_unread(acceptor->udp);
+	return acceptor->udp && mws_udp_has_unread(acceptor->udp);
 }
 
 /* 0 on failure. */
@@ -140,7 +143,46 @@ struct mws_carrier *mws_acceptor_take_caller(struct mws_acceptor *acceptor)
 	send_answer(acceptor);
 	struct mws_sctp *caller = acceptor->caller;
 	acceptor->caller = NULL;
-	return mws_carrier_accept(udp, caller);
+	return mws_carrier_accept(mws_medium_from_udp(udp), caller);
+}
+
+static struct mws_sctp *await_handshake(struct mws_acceptor *acceptor, struct mws_medium medium,
+					int64_t deadline_us)
+{
+	struct pollfd fd = { .fd = medium.impl->get_fd(medium.self), .events = POLLIN };
+	struct mws_sctp *caller = NULL;
+	while (!caller && !medium.impl->get_end(medium.self) && mws_now_us() < deadline_us) {
+		mws_poll_until(&fd, 1,
+			       MWS_MIN(deadline_us, medium.impl->get_deadline_us(medium.self)));
+		mws_sctp_tick(mws_now_us());
+		struct mws_datagram datagram;
+		acceptor->answer_size = 0;
+		if (medium.impl->receive(medium.self, &datagram) && is_handshake(&datagram))
+			caller =
+				mws_sctp_accept(acceptor->sctp, STREAM_ORIGIN,
+						(struct mws_bytes){ datagram.data, datagram.size });
+		if (acceptor->answer_size)
+			medium.impl->send(
+				medium.self,
+				(struct mws_bytes){ acceptor->answer, acceptor->answer_size });
+		medium.impl->flush(medium.self);
+	}
+	return caller;
+}
+
+struct mws_carrier *mws_acceptor_take_stream(struct mws_acceptor *acceptor, int fd)
+{
+	mws_udp_destroy(acceptor->udp);
+	acceptor->udp = NULL;
+	struct mws_medium medium = mws_medium_from_stream(fd);
+	if (!medium.self)
+		return NULL;
+	struct mws_sctp *caller =
+		await_handshake(acceptor, medium, mws_now_us() + STREAM_HANDSHAKE_TIMEOUT_US);
+	if (caller)
+		return mws_carrier_accept(medium, caller);
+	medium.impl->destroy(medium.self);
+	return NULL;
 }
 
 void mws_acceptor_refuse_caller(struct mws_acceptor *acceptor)

@@ -6,7 +6,10 @@
 struct mws_acceptor;
 struct mws_carrier;
 
-/* A process can have one. Null, with errno set, on failure. */
+/*
+ * A process can have one. Null, with errno set, on failure. Without an address it has no port and
+ * no descriptor, and takes only streams.
+ */
 struct mws_acceptor *mws_acceptor_create(const union mws_address *address);
 void mws_acceptor_destroy(struct mws_acceptor *acceptor);
 
@@ -25,3 +28,9 @@ struct mws_carrier *mws_acceptor_take_caller(struct mws_acceptor *acceptor);
 void mws_acceptor_refuse_caller(struct mws_acceptor *acceptor);
 /* Says nothing: for the parent, when a forked child takes the caller. */
 void mws_acceptor_forget_caller(struct mws_acceptor *acceptor);
+
+/*
+ * For a forked child: gives up the port, and waits for SCTP's handshake on a stream socket, which
+ * it owns. Null on failure. The acceptor is then good only for destroying.
+ */
+struct mws_carrier *mws_acceptor_take_stream(struct mws_acceptor *acceptor, int fd);

@@ -71,14 +71,11 @@ static struct mws_assoc *create(struct mws_carrier *carrier, SSL_CTX *context, b
 	return NULL;
 }
 
-struct mws_assoc *mws_assoc_connect(const struct sockaddr *address, socklen_t address_size,
-				    X509 *certificate, EVP_PKEY *key,
-				    const struct mws_assoc_listener *listener, void *data,
-				    struct mws_error *error)
+static struct mws_assoc *connect_over(struct mws_medium medium, X509 *certificate, EVP_PKEY *key,
+				      const struct mws_assoc_listener *listener, void *data,
+				      struct mws_error *error)
 {
-	union mws_address peer = { 0 };
-	memcpy(&peer, address, MWS_MIN(address_size, sizeof(peer)));
-	struct mws_carrier *carrier = mws_carrier_connect(&peer);
+	struct mws_carrier *carrier = mws_carrier_connect(medium);
 	if (!carrier) {
 		mws_fail(error, "%s", strerror(errno));
 		return NULL;
@@ -97,6 +94,24 @@ struct mws_assoc *mws_assoc_connect(const struct sockaddr *address, socklen_t ad
 		mws_fail(error, "out of memory");
 	mws_assoc_destroy(assoc);
 	return NULL;
+}
+
+struct mws_assoc *mws_assoc_connect(const struct sockaddr *address, socklen_t address_size,
+				    X509 *certificate, EVP_PKEY *key,
+				    const struct mws_assoc_listener *listener, void *data,
+				    struct mws_error *error)
+{
+	union mws_address peer = { 0 };
+	memcpy(&peer, address, MWS_MIN(address_size, sizeof(peer)));
+	return connect_over(mws_medium_from_udp(mws_udp_connect(&peer)), certificate, key, listener,
+			    data, error);
+}
+
+struct mws_assoc *mws_assoc_connect_stream(int fd, X509 *certificate, EVP_PKEY *key,
+					   const struct mws_assoc_listener *listener, void *data,
+					   struct mws_error *error)
+{
+	return connect_over(mws_medium_from_stream(fd), certificate, key, listener, data, error);
 }
 
 struct mws_assoc *mws_assoc_accept(struct mws_carrier *carrier, SSL_CTX *context,

@@ -53,6 +53,10 @@ struct mws_assoc *mws_assoc_connect(const struct sockaddr *address, socklen_t ad
 				    X509 *certificate, EVP_PKEY *key,
 				    const struct mws_assoc_listener *listener, void *data,
 				    struct mws_error *error);
+/* The same over a stream socket, which it owns even on failure. */
+struct mws_assoc *mws_assoc_connect_stream(int fd, X509 *certificate, EVP_PKEY *key,
+					   const struct mws_assoc_listener *listener, void *data,
+					   struct mws_error *error);
 /* The server's end, of a carrier from an acceptor. Owns carrier, even on failure. */
 struct mws_assoc *mws_assoc_accept(struct mws_carrier *carrier, SSL_CTX *context,
 				   const struct mws_assoc_listener *listener, void *data);

@@ -21,7 +21,7 @@ enum {
 };
 
 struct mws_carrier {
-	struct mws_udp *udp;
+	struct mws_medium medium;
 	struct mws_sctp *sctp;
 	struct mws_flight *flight;
 	struct mws_path *path; /* null until there are secrets */
@@ -47,7 +47,7 @@ static void send_datagram(void *data, struct mws_bytes datagram)
 	struct mws_carrier *carrier = data;
 	carrier->stats.sent_packets++;
 	carrier->stats.sent_bytes += datagram.size;
-	mws_udp_send(carrier->udp, datagram);
+	carrier->medium.impl->send(carrier->medium.self, datagram);
 }
 
 static void handle_sctp_output(void *data, struct mws_bytes packet, bool timeout)
@@ -67,27 +67,27 @@ static void handle_sctp_output(void *data, struct mws_bytes packet, bool timeout
 	}
 }
 
-/* Owns udp, which may be null. */
-static struct mws_carrier *create(struct mws_udp *udp)
+static struct mws_carrier *create(struct mws_medium medium)
 {
 	uint64_t seed;
-	struct mws_carrier *carrier = udp ? calloc(1, sizeof(*carrier)) : NULL;
+	struct mws_carrier *carrier = medium.self ? calloc(1, sizeof(*carrier)) : NULL;
 	if (!carrier || RAND_bytes((uint8_t *)&seed, sizeof(seed)) != 1 ||
 	    !(carrier->flight = mws_flight_create(seed))) {
-		mws_udp_destroy(udp);
+		if (medium.self)
+			medium.impl->destroy(medium.self);
 		free(carrier);
 		return NULL;
 	}
-	carrier->udp = udp;
+	carrier->medium = medium;
 	carrier->handling = usual_handling;
 	carrier->now_us = carrier->heard_us = mws_now_us();
 	carrier->farewell_deadline_us = MWS_NEVER;
 	return carrier;
 }
 
-struct mws_carrier *mws_carrier_connect(const union mws_address *peer)
+struct mws_carrier *mws_carrier_connect(struct mws_medium medium)
 {
-	struct mws_carrier *carrier = create(mws_udp_connect(peer));
+	struct mws_carrier *carrier = create(medium);
 	if (!carrier)
 		return NULL;
 	carrier->is_client = true;
@@ -97,13 +97,13 @@ struct mws_carrier *mws_carrier_connect(const union mws_address *peer)
 		errno = ENOMEM;
 		return NULL;
 	}
-	mws_udp_flush(carrier->udp);
+	carrier->medium.impl->flush(carrier->medium.self);
 	return carrier;
 }
 
-struct mws_carrier *mws_carrier_accept(struct mws_udp *udp, struct mws_sctp *sctp)
+struct mws_carrier *mws_carrier_accept(struct mws_medium medium, struct mws_sctp *sctp)
 {
-	struct mws_carrier *carrier = create(udp);
+	struct mws_carrier *carrier = create(medium);
 	if (!carrier) {
 		mws_sctp_destroy(sctp);
 		return NULL;
@@ -119,8 +119,8 @@ void mws_carrier_destroy(struct mws_carrier *carrier)
 	if (!carrier)
 		return;
 	mws_sctp_destroy(carrier->sctp);
-	mws_udp_flush(carrier->udp);
-	mws_udp_destroy(carrier->udp);
+	carrier->medium.impl->flush(carrier->medium.self);
+	carrier->medium.impl->destroy(carrier->medium.self);
 	mws_path_destroy(carrier->path);
 	mws_flight_destroy(carrier->flight);
 	free(carrier);
@@ -150,7 +150,7 @@ void mws_carrier_limit_rate(struct mws_carrier *carrier, uint64_t bytes_per_s)
 
 int mws_carrier_get_fd(const struct mws_carrier *carrier)
 {
-	return mws_udp_get_fd(carrier->udp);
+	return carrier->medium.impl->get_fd(carrier->medium.self);
 }
 
 static int64_t silence_deadline_us(const struct mws_carrier *carrier)
@@ -170,14 +170,15 @@ static int64_t keep_alive_deadline_us(const struct mws_carrier *carrier)
 static bool was_refused(const struct mws_carrier *carrier)
 {
 	/* Later on, ICMP would let any stranger end the association. */
-	return !carrier->heard && mws_udp_get_error(carrier->udp);
+	return !carrier->heard && carrier->medium.impl->get_error(carrier->medium.self);
 }
 
 int64_t mws_carrier_get_deadline_us(const struct mws_carrier *carrier)
 {
-	if (carrier->ending.reason || was_refused(carrier) || mws_udp_has_unread(carrier->udp))
+	if (carrier->ending.reason || was_refused(carrier))
 		return 0;
 	const int64_t deadlines_us[] = {
+		carrier->medium.impl->get_deadline_us(carrier->medium.self),
 		silence_deadline_us(carrier),
 		keep_alive_deadline_us(carrier),
 		mws_sctp_get_deadline_us(carrier->sctp),
@@ -217,7 +218,8 @@ static void handle_datagram(struct mws_carrier *carrier, const struct mws_datagr
 static void check_timeouts(struct mws_carrier *carrier)
 {
 	if (was_refused(carrier))
-		end(carrier, MWS_ASSOC_REFUSED, strerror(mws_udp_get_error(carrier->udp)));
+		end(carrier, MWS_ASSOC_REFUSED,
+		    strerror(carrier->medium.impl->get_error(carrier->medium.self)));
 	else if (carrier->now_us >= carrier->farewell_deadline_us)
 		end(carrier, MWS_ASSOC_CLOSED, "the connection was closed");
 	else if (carrier->now_us >= silence_deadline_us(carrier) && carrier->heard)
@@ -233,13 +235,14 @@ void mws_carrier_dispatch(struct mws_carrier *carrier)
 	carrier->now_us = mws_now_us();
 	mws_sctp_tick(carrier->now_us);
 	struct mws_datagram datagram;
-	for (int i = 0; i < MAX_PACKETS_PER_DISPATCH && mws_udp_receive(carrier->udp, &datagram);
+	for (int i = 0; i < MAX_PACKETS_PER_DISPATCH &&
+	     carrier->medium.impl->receive(carrier->medium.self, &datagram);
 	     i++)
 		handle_datagram(carrier, &datagram);
 	check_timeouts(carrier);
 	/* The owner may take long over the messages, and the peer's window waits on our receipt. */
 	mws_carrier_advance(carrier, mws_now_us());
-	mws_udp_flush(carrier->udp);
+	carrier->medium.impl->flush(carrier->medium.self);
 }
 
 bool mws_carrier_receive(struct mws_carrier *carrier, struct mws_sctp_message *message)
@@ -248,12 +251,15 @@ bool mws_carrier_receive(struct mws_carrier *carrier, struct mws_sctp_message *m
 		return true;
 	enum mws_sctp_state state = mws_sctp_get_state(carrier->sctp);
 	bool delivered = carrier->farewell_deadline_us != MWS_NEVER;
-	if (state == MWS_SCTP_CLOSED || (state == MWS_SCTP_ABORTED && delivered))
+	const char *cut = carrier->medium.impl->get_end(carrier->medium.self);
+	if (state == MWS_SCTP_CLOSED || ((state == MWS_SCTP_ABORTED || cut) && delivered))
 		end(carrier, MWS_ASSOC_CLOSED, "the connection was closed");
 	else if (state == MWS_SCTP_ABORTED && carrier->is_client && !carrier->sealing)
 		end(carrier, MWS_ASSOC_REFUSED, "the host turned us away; it may be too busy");
 	else if (state == MWS_SCTP_ABORTED)
 		end(carrier, MWS_ASSOC_LOST, "the peer broke off the connection");
+	else if (cut)
+		end(carrier, carrier->heard ? MWS_ASSOC_LOST : MWS_ASSOC_REFUSED, cut);
 	return false;
 }
 
@@ -294,7 +300,7 @@ void mws_carrier_flush(struct mws_carrier *carrier)
 		carrier->farewell_deadline_us = carrier->now_us + FAREWELL_TIMEOUT_US;
 		mws_sctp_shut_down(carrier->sctp);
 	}
-	mws_udp_flush(carrier->udp);
+	carrier->medium.impl->flush(carrier->medium.self);
 }
 
 void mws_carrier_close(struct mws_carrier *carrier)

@@ -1,13 +1,13 @@
 /*
- * What carries an association's messages: SCTP in UDP. This is the seam for other stacks: nothing
- * above it knows of packets, and nothing beneath it of TLS.
+ * What carries an association's messages: SCTP on a medium. This is the seam for other stacks:
+ * nothing above it knows of packets, and nothing beneath it of TLS.
  */
 #pragma once
 
 #include "protocol/transport/assoc.h"
+#include "protocol/transport/medium.h"
 #include "protocol/transport/sctp.h"
 #include "protocol/transport/seal.h"
-#include "protocol/transport/udp.h"
 
 struct mws_carrier;
 
@@ -16,10 +16,10 @@ struct mws_ending {
 	const char *reason; /* null while the association goes on */
 };
 
-/* Null, with errno set, on failure. */
-struct mws_carrier *mws_carrier_connect(const union mws_address *peer);
+/* Owns medium. Null, with errno set, on failure. */
+struct mws_carrier *mws_carrier_connect(struct mws_medium medium);
 /* Owns both, even on failure. */
-struct mws_carrier *mws_carrier_accept(struct mws_udp *udp, struct mws_sctp *sctp);
+struct mws_carrier *mws_carrier_accept(struct mws_medium medium, struct mws_sctp *sctp);
 void mws_carrier_destroy(struct mws_carrier *carrier);
 
 /*

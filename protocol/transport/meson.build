@@ -12,6 +12,8 @@ transport = declare_dependency(
 		'crc32c.c',
 		'flight.c',
 		'gauge.c',
+		'medium_stream.c',
+		'medium_udp.c',
 		'packet.c',
 		'path.c',
 		'receipt.c',
