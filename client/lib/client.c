@@ -119,14 +119,17 @@ void mws_client_answer(struct mws_client *client, const char *answer)
 		    client->target->host, client->scope.host.text);
 }
 
-static enum mws_host_verdict check_host(struct mws_client *client, const X509 *certificate,
+static enum mws_host_verdict check_host(struct mws_client *client, X509 *certificate,
 					struct mws_error *question)
 {
 	enum mws_host_verdict verdict = MWS_VERDICT_REFUSE;
-	if (mws_fingerprint_certificate(&client->scope.host, certificate))
-		verdict = mws_host_check(client->target, &client->scope.host, question);
-	else
+	if (!mws_fingerprint_certificate(&client->scope.host, certificate))
 		mws_fail(question, "the certificate of %s is damaged", client->target->host);
+	else if (mws_dialer_get_greeting(client->dialer))
+		verdict = MWS_VERDICT_TRUST;
+	else
+		verdict = mws_host_check_certificate(client->target, certificate,
+						     mws_dialer_get_dane(client->dialer), question);
 	if (verdict == MWS_VERDICT_REFUSE)
 		end(client, "%s", question->text);
 	return verdict;
@@ -300,8 +303,7 @@ struct mws_client *mws_client_create(const struct mws_target *target,
 	*client = (struct mws_client){
 		.target = target, .device = device, .listener = listener, .data = data
 	};
-	client->dialer = mws_dialer_create(target->host, target->port, device, &assoc_listener,
-					   client, error);
+	client->dialer = mws_dialer_create(target, device, &assoc_listener, client, error);
 	if (client->dialer)
 		client->key_login =
 			mws_key_login_create(target, &key_login_listener, client, error);

@@ -1,99 +1,60 @@
 #include "client/lib/dialer.h"
 
 #include "client/lib/job.h"
-#include "protocol/trust/known_hosts.h"
-#include <errno.h>
-#include <netdb.h>
-#include <stdio.h>
+#include "client/lib/tunnel.h"
 #include <stdlib.h>
-#include <string.h>
+#include <unistd.h>
 
-#define HEAD_START_US (150 * MWS_MS)
+enum {
+	HEAD_START_US = 150 * MWS_MS,
+	/* Of UDP over the tunnel: enough to send an INIT again, or to finish once it is answered.
+	 */
+	SILENT_UDP_HEAD_START_US = 250 * MWS_MS,
+	ANSWERED_UDP_HEAD_START_US = 2 * MWS_SECOND,
 
-struct address {
-	struct sockaddr_storage storage;
-	socklen_t size;
-};
-
-struct lookup {
-	char host[MWS_MAX_HOST_LENGTH + 1];
-	uint16_t port;
-	struct address addresses[MWS_DIALER_MAX_ADDRESSES];
-	size_t count;
-	struct mws_error error; /* if there are none */
+	/* Places among the attempts and the descriptors, after those of the addresses */
+	AT_TUNNEL = MWS_LOOKUP_MAX_ADDRESSES,
+	AT_RESOLVER,
 };
 
 struct attempt {
-	struct mws_dialer *dialer;
+	struct mws_dialer *dialer; /* null until it has started */
 	struct mws_assoc *assoc;
 	bool ended;
 };
 
 struct mws_dialer {
+	const struct mws_target *target;
 	const struct mws_identity *device;
 	const struct mws_assoc_listener *listener;
 	void *data;
-	struct lookup lookup;
+	struct mws_lookup lookup;
+	struct mws_tunnel *tunnel; /* null on a direct route */
 	struct mws_job *resolver; /* null once it has answered */
-	struct attempt attempts[MWS_DIALER_MAX_ADDRESSES], *winner;
-	size_t started, failed;
-	int64_t next_start_us, give_up_us;
+	struct attempt attempts[AT_TUNNEL + 1], *winner;
+	size_t started, failed; /* of the addresses */
+	int64_t began_us, next_start_us;
 	bool given_up;
 	/* The most telling failure so far. */
 	enum mws_assoc_end end;
 	struct mws_error reason;
 };
 
-/* The next entry whose family is the given one, or is not. */
-static const struct addrinfo *next_of(const struct addrinfo *entry, int family, bool same)
+static void report_failure(struct mws_dialer *dialer, enum mws_assoc_end end,
+			   const struct mws_error *error)
 {
-	while (entry && (entry->ai_family == family) != same)
-		entry = entry->ai_next;
-	return entry;
-}
-
-/* The families take turns, since a broken network tends to lose all of one. */
-static void keep_addresses(struct lookup *lookup, const struct addrinfo *list)
-{
-	int family = list->ai_family;
-	const struct addrinfo *next[] = { next_of(list, family, false), list };
-	for (bool same = true; (next[0] || next[1]) && lookup->count < MWS_DIALER_MAX_ADDRESSES;
-	     same = !same) {
-		if (!next[same])
-			continue;
-		struct address *address = &lookup->addresses[lookup->count++];
-		address->size = next[same]->ai_addrlen;
-		memcpy(&address->storage, next[same]->ai_addr, address->size);
-		next[same] = next_of(next[same]->ai_next, family, same);
-	}
-}
-
-static bool resolve(struct lookup *lookup, int flags)
-{
-	char port[8];
-	snprintf(port, sizeof(port), "%u", lookup->port);
-	struct addrinfo hints = { .ai_socktype = SOCK_DGRAM, .ai_flags = AI_NUMERICSERV | flags };
-	struct addrinfo *list;
-	int result = getaddrinfo(lookup->host, port, &hints, &list);
-	if (result)
-		return mws_fail(&lookup->error, "cannot resolve %s: %s; check the name",
-				lookup->host,
-				result == EAI_SYSTEM ? strerror(errno) : gai_strerror(result));
-	keep_addresses(lookup, list);
-	freeaddrinfo(list);
-	return true;
-}
-
-static void run_resolver(void *data)
-{
-	resolve(data, 0);
+	dialer->given_up = true;
+	dialer->listener->ended(dialer->data, end, error->text);
 }
 
 static void give_up(struct mws_dialer *dialer, enum mws_assoc_end end, const char *reason)
 {
-	const struct lookup *lookup = &dialer->lookup;
+	const struct mws_lookup *lookup = &dialer->lookup;
 	struct mws_error error;
-	if (dialer->resolver)
+	if (dialer->tunnel)
+		mws_fail(&error, "the handshake with %s failed: %s; see mwsd's log there",
+			 lookup->host, end == MWS_ASSOC_UNANSWERED ? "no answer" : reason);
+	else if (dialer->resolver)
 		mws_fail(&error, "cannot resolve %s: the name server does not answer",
 			 lookup->host);
 	else if (!lookup->count)
@@ -109,8 +70,7 @@ static void give_up(struct mws_dialer *dialer, enum mws_assoc_end end, const cha
 	else
 		mws_fail(&error, "the handshake with %s port %u failed: %s; see mwsd's log there",
 			 lookup->host, lookup->port, reason);
-	dialer->given_up = true;
-	dialer->listener->ended(dialer->data, end, error.text);
+	report_failure(dialer, end, &error);
 }
 
 /* A host that spoke says more than one that is silent, and that more than a missing route. */
@@ -127,7 +87,9 @@ static void note_failure(struct mws_dialer *dialer, enum mws_assoc_end end, cons
 		mws_fail(&dialer->reason, "%s", reason);
 	}
 	dialer->next_start_us = 0;
-	if (++dialer->failed == dialer->lookup.count || end == MWS_ASSOC_UNTRUSTED)
+	dialer->failed++;
+	if (!dialer->tunnel &&
+	    (dialer->failed == dialer->lookup.count || end == MWS_ASSOC_UNTRUSTED))
 		give_up(dialer, dialer->end, dialer->reason.text);
 }
 
@@ -139,7 +101,13 @@ static bool is_racing(const struct mws_dialer *dialer)
 static bool handle_verify(void *data, X509 *certificate)
 {
 	struct mws_dialer *dialer = ((struct attempt *)data)->dialer;
-	return is_racing(dialer) && dialer->listener->verify(dialer->data, certificate);
+	const struct mws_greeting *greeting = mws_dialer_get_greeting(dialer);
+	struct mws_fingerprint key;
+	if (!is_racing(dialer))
+		return false;
+	return greeting ? mws_fingerprint_certificate(&key, certificate) &&
+			mws_fingerprint_equal(&key, &greeting->host)
+			: dialer->listener->verify(dialer->data, certificate);
 }
 
 static void handle_secured(void *data)
@@ -149,6 +117,8 @@ static void handle_secured(void *data)
 	if (!is_racing(dialer))
 		return;
 	dialer->winner = attempt;
+	mws_log(MWS_LOG_DEBUG, "connected over %s",
+		attempt == &dialer->attempts[AT_TUNNEL] ? "the stream" : "UDP");
 	dialer->listener->secured(dialer->data);
 }
 
@@ -167,6 +137,8 @@ static void handle_ended(void *data, enum mws_assoc_end end, const char *reason)
 	attempt->ended = true;
 	if (attempt == dialer->winner)
 		dialer->listener->ended(dialer->data, end, reason);
+	else if (is_racing(dialer) && attempt == &dialer->attempts[AT_TUNNEL])
+		give_up(dialer, end, reason);
 	else if (is_racing(dialer))
 		note_failure(dialer, end, reason);
 }
@@ -176,39 +148,112 @@ static const struct mws_assoc_listener attempt_listener = { handle_verify, handl
 
 static void start_attempt(struct mws_dialer *dialer)
 {
-	const struct address *address = &dialer->lookup.addresses[dialer->started];
-	const struct sockaddr *target = (const struct sockaddr *)&address->storage;
-	char text[NI_MAXHOST] = "";
-	getnameinfo(target, address->size, text, sizeof(text), NULL, 0, NI_NUMERICHOST);
+	const union mws_address *address = &dialer->lookup.addresses[dialer->started];
+	char text[INET6_ADDRSTRLEN];
+	mws_address_format(address, text);
 	mws_log(MWS_LOG_DEBUG, "connecting to %s port %u", text, dialer->lookup.port);
 
 	struct attempt *attempt = &dialer->attempts[dialer->started++];
 	struct mws_error error;
 	dialer->next_start_us = mws_now_us() + HEAD_START_US;
 	attempt->dialer = dialer;
-	attempt->assoc = mws_assoc_connect(target, address->size, dialer->device->certificate,
-					   dialer->device->key, &attempt_listener, attempt, &error);
+	attempt->assoc = mws_assoc_connect(&address->any, mws_address_size(address),
+					   dialer->device->certificate, dialer->device->key,
+					   &attempt_listener, attempt, &error);
 	if (!attempt->assoc)
 		handle_ended(attempt, MWS_ASSOC_REFUSED, error.text);
 }
 
+static void start_tunnel_attempt(struct mws_dialer *dialer)
+{
+	mws_log(MWS_LOG_DEBUG, "connecting through the stream");
+	struct attempt *attempt = &dialer->attempts[AT_TUNNEL];
+	struct mws_error error;
+	attempt->dialer = dialer;
+	attempt->assoc = mws_assoc_connect_stream(mws_tunnel_take_fd(dialer->tunnel),
+						  dialer->device->certificate, dialer->device->key,
+						  &attempt_listener, attempt, &error);
+	if (!attempt->assoc)
+		handle_ended(attempt, MWS_ASSOC_REFUSED, error.text);
+}
+
+static int64_t tunnel_start_us(const struct mws_dialer *dialer)
+{
+	if (!dialer->tunnel || dialer->attempts[AT_TUNNEL].dialer)
+		return MWS_NEVER;
+	if (!dialer->resolver && dialer->failed == dialer->lookup.count)
+		return 0;
+	for (const struct attempt *a = dialer->attempts; a < dialer->attempts + dialer->started;
+	     a++)
+		if (!a->ended && mws_assoc_get_stats(a->assoc).received_packets)
+			return dialer->began_us + ANSWERED_UDP_HEAD_START_US;
+	return dialer->began_us + SILENT_UDP_HEAD_START_US;
+}
+
+static bool start_lookup(struct mws_dialer *dialer, struct mws_error *error)
+{
+	struct mws_lookup *lookup = &dialer->lookup;
+	return mws_lookup_add_address(lookup, lookup->host) ||
+		(dialer->resolver = mws_job_start(mws_lookup_run, lookup, sizeof(*lookup), error));
+}
+
+static bool awaits_greeting(const struct mws_dialer *dialer)
+{
+	return is_racing(dialer) && dialer->tunnel && !mws_dialer_get_greeting(dialer);
+}
+
+static void read_greeting(struct mws_dialer *dialer)
+{
+	struct mws_error error;
+	if (!mws_tunnel_read(dialer->tunnel, &error))
+		report_failure(dialer, MWS_ASSOC_REFUSED, &error);
+	dialer->began_us = mws_now_us();
+	const struct mws_greeting *greeting = mws_dialer_get_greeting(dialer);
+	if (!greeting || dialer->target->access != MWS_ACCESS_SSH || !greeting->port)
+		return;
+	/* The name may be only an alias of ssh's, and the address one behind a NAT: try both. */
+	dialer->lookup.port = greeting->port;
+	mws_lookup_add_address(&dialer->lookup, greeting->address);
+	start_lookup(dialer, &error);
+}
+
+static int64_t give_up_us(const struct mws_dialer *dialer)
+{
+	return dialer->began_us + MWS_DIALER_TIMEOUT_US;
+}
+
 static void advance_race(struct mws_dialer *dialer)
 {
-	const struct lookup *result = mws_job_get_result(dialer->resolver);
+	const struct mws_lookup *result = mws_job_get_result(dialer->resolver);
 	if (result) {
 		dialer->lookup = *result;
 		mws_job_destroy(dialer->resolver);
 		dialer->resolver = NULL;
 	}
-	if (mws_now_us() >= dialer->give_up_us || (result && !dialer->lookup.count))
+	if (mws_now_us() >= give_up_us(dialer) ||
+	    (result && !dialer->lookup.count && !dialer->tunnel))
 		give_up(dialer, weight(dialer->end) ? dialer->end : MWS_ASSOC_UNANSWERED,
 			dialer->reason.text);
 	while (is_racing(dialer) && dialer->started < dialer->lookup.count &&
 	       mws_now_us() >= dialer->next_start_us)
 		start_attempt(dialer);
+	if (is_racing(dialer) && mws_now_us() >= tunnel_start_us(dialer))
+		start_tunnel_attempt(dialer);
 }
 
-struct mws_dialer *mws_dialer_create(const char *host, uint16_t port,
+static int64_t race_deadline_us(const struct mws_dialer *dialer)
+{
+	if (!is_racing(dialer))
+		return MWS_NEVER;
+	if (awaits_greeting(dialer))
+		return mws_tunnel_get_deadline_us(dialer->tunnel);
+	int64_t address_us =
+		dialer->started < dialer->lookup.count ? dialer->next_start_us : MWS_NEVER;
+	int64_t tunnel_us = tunnel_start_us(dialer);
+	return MWS_MIN(give_up_us(dialer), MWS_MIN(address_us, tunnel_us));
+}
+
+struct mws_dialer *mws_dialer_create(const struct mws_target *target,
 				     const struct mws_identity *device,
 				     const struct mws_assoc_listener *listener, void *data,
 				     struct mws_error *error)
@@ -218,16 +263,16 @@ struct mws_dialer *mws_dialer_create(const char *host, uint16_t port,
 		mws_fail(error, "out of memory");
 		return NULL;
 	}
-	*dialer = (struct mws_dialer){ .device = device,
+	*dialer = (struct mws_dialer){ .target = target,
+				       .device = device,
 				       .listener = listener,
 				       .data = data,
-				       .lookup.port = port,
-				       .give_up_us = mws_now_us() + MWS_DIALER_TIMEOUT_US,
+				       .began_us = mws_now_us(),
 				       .end = MWS_ASSOC_REFUSED };
-	struct lookup *lookup = &dialer->lookup;
-	snprintf(lookup->host, sizeof(lookup->host), "%s", host);
-	if (resolve(lookup, AI_NUMERICHOST) ||
-	    (dialer->resolver = mws_job_start(run_resolver, lookup, sizeof(*lookup), error)))
+	if (mws_lookup_init(&dialer->lookup, target, error) &&
+	    (target->access == MWS_ACCESS_DIRECT
+		     ? start_lookup(dialer, error)
+		     : (dialer->tunnel = mws_tunnel_create(target, error)) != NULL))
 		return dialer;
 	free(dialer);
 	return NULL;
@@ -237,24 +282,39 @@ void mws_dialer_destroy(struct mws_dialer *dialer)
 {
 	if (!dialer)
 		return;
-	for (size_t i = 0; i < dialer->started; i++)
+	for (size_t i = 0; i < MWS_LENGTH(dialer->attempts); i++)
 		mws_assoc_destroy(dialer->attempts[i].assoc);
+	mws_tunnel_destroy(dialer->tunnel);
 	mws_job_destroy(dialer->resolver);
 	free(dialer);
 }
 
+static void drop_losers(struct mws_dialer *dialer)
+{
+	for (size_t i = 0; i < MWS_LENGTH(dialer->attempts); i++) {
+		if (&dialer->attempts[i] == dialer->winner)
+			continue;
+		mws_assoc_destroy(dialer->attempts[i].assoc);
+		dialer->attempts[i].assoc = NULL;
+	}
+	int unused = dialer->tunnel ? mws_tunnel_take_fd(dialer->tunnel) : -1;
+	if (unused >= 0)
+		close(unused);
+}
+
 int64_t mws_dialer_prepare(struct mws_dialer *dialer, struct pollfd fds[MWS_DIALER_FD_COUNT])
 {
-	if (is_racing(dialer))
+	if (awaits_greeting(dialer))
+		read_greeting(dialer);
+	if (is_racing(dialer) && !awaits_greeting(dialer))
 		advance_race(dialer);
-	int64_t deadline_us = MWS_NEVER;
-	for (size_t i = 0; i < MWS_DIALER_MAX_ADDRESSES; i++) {
+	if (!is_racing(dialer))
+		drop_losers(dialer);
+
+	int64_t deadline_us = race_deadline_us(dialer);
+	for (size_t i = 0; i < MWS_LENGTH(dialer->attempts); i++) {
 		struct attempt *attempt = &dialer->attempts[i];
 		fds[i] = (struct pollfd){ .fd = -1, .events = POLLIN };
-		if (attempt->assoc && attempt != dialer->winner && !is_racing(dialer)) {
-			mws_assoc_destroy(attempt->assoc);
-			attempt->assoc = NULL;
-		}
 		if (!attempt->assoc || attempt->ended)
 			continue;
 		mws_assoc_flush(attempt->assoc);
@@ -262,17 +322,17 @@ int64_t mws_dialer_prepare(struct mws_dialer *dialer, struct pollfd fds[MWS_DIAL
 		int64_t due_us = mws_assoc_get_deadline_us(attempt->assoc);
 		deadline_us = MWS_MIN(deadline_us, due_us);
 	}
-	fds[MWS_DIALER_MAX_ADDRESSES] =
+	if (awaits_greeting(dialer))
+		fds[AT_TUNNEL].fd = mws_tunnel_get_fd(dialer->tunnel);
+	fds[AT_RESOLVER] =
 		(struct pollfd){ .fd = is_racing(dialer) ? mws_job_get_fd(dialer->resolver) : -1,
 				 .events = POLLIN };
-	if (is_racing(dialer) && dialer->started < dialer->lookup.count)
-		deadline_us = MWS_MIN(deadline_us, dialer->next_start_us);
-	return is_racing(dialer) ? MWS_MIN(deadline_us, dialer->give_up_us) : deadline_us;
+	return deadline_us;
 }
 
 void mws_dialer_dispatch(struct mws_dialer *dialer, const struct pollfd fds[MWS_DIALER_FD_COUNT])
 {
-	for (size_t i = 0; i < dialer->started; i++) {
+	for (size_t i = 0; i < MWS_LENGTH(dialer->attempts); i++) {
 		const struct attempt *attempt = &dialer->attempts[i];
 		if (attempt->assoc && !attempt->ended &&
 		    (fds[i].revents || mws_assoc_get_deadline_us(attempt->assoc) <= mws_now_us()))
@@ -283,4 +343,14 @@ void mws_dialer_dispatch(struct mws_dialer *dialer, const struct pollfd fds[MWS_
 struct mws_assoc *mws_dialer_get_assoc(const struct mws_dialer *dialer)
 {
 	return dialer->winner ? dialer->winner->assoc : NULL;
+}
+
+const struct mws_dane_answer *mws_dialer_get_dane(const struct mws_dialer *dialer)
+{
+	return &dialer->lookup.dane;
+}
+
+const struct mws_greeting *mws_dialer_get_greeting(const struct mws_dialer *dialer)
+{
+	return mws_tunnel_get_greeting(dialer->tunnel);
 }

@@ -1,25 +1,27 @@
 /*
  * From a host's name to one secured association. The addresses race, each with a short head start
- * over the next, so that a dead one costs little.
+ * over the next, so that a dead one costs little. A tunnel, if the route has one, starts last.
  */
 #pragma once
 
+#include "client/lib/lookup.h"
 #include "protocol/transport/assoc.h"
+#include "protocol/trust/greeting.h"
 #include "protocol/trust/identity.h"
 #include "protocol/util/clock.h"
 
-#define MWS_DIALER_MAX_ADDRESSES 16
-#define MWS_DIALER_FD_COUNT (1 + MWS_DIALER_MAX_ADDRESSES)
+#define MWS_DIALER_FD_COUNT (MWS_LOOKUP_MAX_ADDRESSES + 2)
 /* How long a host may keep silent, resolving included. */
 #define MWS_DIALER_TIMEOUT_US (9 * MWS_SECOND)
 
 struct mws_dialer;
 
 /*
- * The listener hears of the winner alone, except that verify sees every certificate. If there is no
- * winner, the reason that ended gets is a whole message for the user. The device is borrowed.
+ * The listener hears of the winner alone, except that verify sees every certificate on a direct
+ * route. If there is no winner, the reason that ended gets is a whole message for the user. The
+ * target and the device are borrowed.
  */
-struct mws_dialer *mws_dialer_create(const char *host, uint16_t port,
+struct mws_dialer *mws_dialer_create(const struct mws_target *target,
 				     const struct mws_identity *device,
 				     const struct mws_assoc_listener *listener, void *data,
 				     struct mws_error *error);
@@ -31,3 +33,7 @@ void mws_dialer_dispatch(struct mws_dialer *dialer, const struct pollfd fds[MWS_
 
 /* Null until one is secured. */
 struct mws_assoc *mws_dialer_get_assoc(const struct mws_dialer *dialer);
+/* By the time of verify. */
+const struct mws_dane_answer *mws_dialer_get_dane(const struct mws_dialer *dialer);
+/* What came through the tunnel, whose key the winner has shown. Null on a direct route. */
+const struct mws_greeting *mws_dialer_get_greeting(const struct mws_dialer *dialer);

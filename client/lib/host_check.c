@@ -1,5 +1,6 @@
 #include "client/lib/host_check.h"
 
+#include "protocol/trust/authority.h"
 #include "protocol/trust/known_hosts.h"
 #include "protocol/util/paths.h"
 
@@ -46,6 +47,54 @@ enum mws_host_verdict mws_host_check(const struct mws_target *target,
 			"if mwsd --fingerprint there prints the new key, remove %s",
 			name.text, key->text, words->text);
 	return status == MWS_HOST_KNOWN ? MWS_VERDICT_TRUST : MWS_VERDICT_REFUSE;
+}
+
+/* The user's authorities and the system's count alike. */
+static enum mws_authority_status ask_authorities(const char *host, X509 *certificate,
+						 struct mws_error *why)
+{
+	struct mws_path own;
+	if (!mws_path_in_config(&own, "host", why))
+		return MWS_AUTHORITY_BARRED;
+	enum mws_authority_status status = mws_authority_check(own.text, certificate, host, why);
+	struct mws_error system_why;
+	enum mws_authority_status system_status =
+		mws_authority_check(MWS_SYSTEM_CONFIG_DIR "/host", certificate, host, &system_why);
+	if (system_status > status)
+		*why = system_why;
+	return MWS_MAX(status, system_status);
+}
+
+static enum mws_host_verdict refuse(const struct mws_target *target, const struct mws_error *why,
+				    struct mws_error *words)
+{
+	mws_fail(words, "cannot trust %s: %s; ask its administrator", target->host, why->text);
+	return MWS_VERDICT_REFUSE;
+}
+
+enum mws_host_verdict mws_host_check_certificate(const struct mws_target *target, X509 *certificate,
+						 const struct mws_dane_answer *dane,
+						 struct mws_error *words)
+{
+	bool in_dns = dane->status == MWS_DANE_FOUND && mws_tlsa_match(&dane->set, certificate);
+	if (!in_dns &&
+	    (dane->status != MWS_DANE_ABSENT || target->dane_policy == MWS_DANE_POLICY_REQUIRE))
+		return refuse(target, &dane->why, words);
+	struct mws_error why;
+	enum mws_authority_status issued = ask_authorities(target->host, certificate, &why);
+	if (issued == MWS_AUTHORITY_BARRED)
+		return refuse(target, &why, words);
+	if (in_dns || issued == MWS_AUTHORITY_VALID)
+		return MWS_VERDICT_TRUST;
+
+	struct mws_fingerprint key;
+	if (!mws_fingerprint_certificate(&key, certificate))
+		return refuse(target, &(struct mws_error){ "its certificate is damaged" }, words);
+	enum mws_host_verdict verdict = mws_host_check(target, &key, words);
+	/* One host of a fleet must not pass for another by being taken as new. */
+	return issued == MWS_AUTHORITY_UNFIT && verdict != MWS_VERDICT_TRUST
+		? refuse(target, &why, words)
+		: verdict;
 }
 
 bool mws_host_learn(const struct mws_target *target, const struct mws_fingerprint *key,

@@ -21,8 +21,11 @@ libmws_sources = files(
 	'job.c',
 	'key_login.c',
 	'keyring.c',
+	'lookup.c',
+	'tunnel.c',
 )
 libmws_dependencies = [
+	dane,
 	pixman,
 	threads,
 	transport,

@@ -12,9 +12,29 @@ enum mws_host_policy {
 	MWS_HOST_POLICY_REFUSE,
 };
 
+/* Whether DNS is asked to vouch for the host. If it contradicts the host, that is always refused.
+ */
+enum mws_dane_policy {
+	MWS_DANE_POLICY_OFF,
+	MWS_DANE_POLICY_ON,
+	MWS_DANE_POLICY_REQUIRE,
+};
+
+/* All but the first prove the host and the user by themselves. */
+enum mws_access {
+	MWS_ACCESS_DIRECT,
+	MWS_ACCESS_LOCAL,
+	MWS_ACCESS_SSH, /* as a proxy, but over UDP if that gets through */
+	MWS_ACCESS_PROXY,
+};
+
 struct mws_target {
 	const char *host;
 	uint16_t port;
+	enum mws_access access;
+	char *tunnel_command; /* for ssh or a proxy: a shell line that leads to mwsd --stdio */
+	enum mws_dane_policy dane_policy;
+	const char *dns_server, *dns_anchor_file; /* null for the system's */
 	const char *user;
 	char *const *key_files;
 	size_t key_file_count; /* 0 for ssh's usual ones */

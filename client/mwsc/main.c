@@ -1,6 +1,7 @@
 /* mwsc: runs a command on a workstation, and shows its windows here. */
 #include "client/lib/client.h"
 #include "client/mwsc/command.h"
+#include "client/mwsc/enroll.h"
 #include "client/mwsc/terminal.h"
 #include "protocol/util/options.h"
 #include <errno.h>
@@ -60,8 +61,14 @@ static int act(const struct options *options, struct mws_error *failure)
 		return COMMAND_STATUS_FAILED;
 	char line[512];
 	mws_device_format_line(&device, line, sizeof(line));
-	int status = options->action == OPTIONS_FINGERPRINT ? print(line, "\n", failure)
-							    : run(options, &device, failure);
+	int status;
+	if (options->action == OPTIONS_FINGERPRINT)
+		status = print(line, "\n", failure);
+	else if (options->enroll)
+		status = enroll_run(&options->target, line, failure) ? EXIT_SUCCESS
+								     : COMMAND_STATUS_FAILED;
+	else
+		status = run(options, &device, failure);
 	mws_identity_finish(&device);
 	return status;
 }

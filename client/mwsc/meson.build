@@ -4,10 +4,12 @@ mwsc_parts = declare_dependency(
 	link_with: static_library(
 		'mwsc-parts',
 		'command.c',
+		'enroll.c',
 		'options.c',
 		'prompt.c',
 		'pump.c',
 		'quote.c',
+		'route.c',
 		'stats.c',
 		dependencies: libmws,
 	),

@@ -1,6 +1,7 @@
 #include "client/mwsc/options.h"
 
 #include "client/mwsc/quote.h"
+#include "client/mwsc/route.h"
 #include "protocol/trust/credential.h"
 #include "protocol/trust/known_hosts.h"
 #include "protocol/util/options.h"
@@ -15,10 +16,13 @@
 const char options_usage[] =
 	"usage: mwsc [options] [user@]host command ...\n"
 	"       mwsc [options] -h host [-c] command ...\n"
+	"       mwsc [options] -l [-c] command ...\n"
+	"       mwsc [options] --enroll [user@]host\n"
 	"\n"
 	"Runs a command on a host, and shows its windows here.\n"
 	"\n"
 	"  -h, --host HOST        [user@]host, given as an option\n"
+	"  -l, --local            the host is this machine\n"
 	"  -c, --command          the command is all that follows\n"
 	"  -p, --port PORT        mwsd's UDP port: 49152 unless set\n"
 	"  -i, --identity FILE    log in with this SSH key\n"
@@ -28,6 +32,9 @@ const char options_usage[] =
 	"      --encoding MODE    auto, lossless or av1\n"
 	"      --stats            print figures for the link and the picture each second\n"
 	"      --screenshot FILE  save the first window as a PNG, and end the session\n"
+	"      --ssh              go through ssh, to a host where no mwsd need be running\n"
+	"      --proxy-command CMD  go through CMD, which leads to mwsd --stdio\n"
+	"      --enroll           use ssh once to make this device and the host known\n"
 	"      --fingerprint      print this device's line for authorized_devices\n"
 	"      --help, --version\n";
 
@@ -41,13 +48,20 @@ const char options_usage[] =
 /* Choices are in the order of the enumerations that they stand for. */
 static const struct mws_config_key keys[] = {
 	{ "BatchMode", MWS_CONFIG_CHOICE, AT(batch), CHOICES("no", "yes") },
+	{ "DNSServer", MWS_CONFIG_TEXT, AT(dns_server) },
+	{ "DNSTrustAnchorFile", MWS_CONFIG_TEXT, AT(dns_anchor_file) },
 	{ "Encoding", MWS_CONFIG_CHOICE, AT(encoding), CHOICES("auto", "lossless", "av1") },
 	{ "HostName", MWS_CONFIG_TEXT, AT(host_name) },
 	{ "IdentityFile", MWS_CONFIG_LIST, AT(identity_files) },
 	{ "Port", MWS_CONFIG_NUMBER, AT(port), .min = 1, .max = UINT16_MAX },
+	{ "ProxyCommand", MWS_CONFIG_LINE, AT(proxy_command) },
+	{ "RemoteProgram", MWS_CONFIG_LINE, AT(remote_program) },
+	{ "SSHCommand", MWS_CONFIG_LINE, AT(ssh_command) },
 	{ "StrictHostKeyChecking", MWS_CONFIG_CHOICE, AT(host_policy),
 	  CHOICES("ask", "accept-new", "yes") },
 	{ "User", MWS_CONFIG_TEXT, AT(user) },
+	{ "UseSSH", MWS_CONFIG_CHOICE, AT(use_ssh), CHOICES("no", "yes") },
+	{ "VerifyHostKeyDNS", MWS_CONFIG_CHOICE, AT(dane_policy), CHOICES("no", "yes", "require") },
 	{ 0 },
 };
 
@@ -55,6 +69,9 @@ enum {
 	OPTION_ENCODING = 256,
 	OPTION_STATS,
 	OPTION_SCREENSHOT,
+	OPTION_SSH,
+	OPTION_PROXY_COMMAND,
+	OPTION_ENROLL,
 	OPTION_FINGERPRINT,
 	OPTION_HELP,
 	OPTION_VERSION,
@@ -62,6 +79,7 @@ enum {
 
 static const struct option long_options[] = {
 	{ "host", required_argument, NULL, 'h' },
+	{ "local", no_argument, NULL, 'l' },
 	{ "command", no_argument, NULL, 'c' },
 	{ "port", required_argument, NULL, 'p' },
 	{ "identity", required_argument, NULL, 'i' },
@@ -69,6 +87,9 @@ static const struct option long_options[] = {
 	{ "encoding", required_argument, NULL, OPTION_ENCODING },
 	{ "stats", no_argument, NULL, OPTION_STATS },
 	{ "screenshot", required_argument, NULL, OPTION_SCREENSHOT },
+	{ "ssh", no_argument, NULL, OPTION_SSH },
+	{ "proxy-command", required_argument, NULL, OPTION_PROXY_COMMAND },
+	{ "enroll", no_argument, NULL, OPTION_ENROLL },
 	{ "fingerprint", no_argument, NULL, OPTION_FINGERPRINT },
 	{ "help", no_argument, NULL, OPTION_HELP },
 	{ "version", no_argument, NULL, OPTION_VERSION },
@@ -80,6 +101,8 @@ struct arguments {
 	char host[MWS_MAX_HOST_LENGTH + 1]; /* as typed, which is what Host lines match */
 	const char *config_file;
 	bool at_command;
+	enum mws_access access; /* direct leaves it to the files */
+	int port; /* 0 unless it is on the command line */
 };
 
 static bool set_destination(struct options *options, struct arguments *arguments, const char *text,
@@ -106,12 +129,31 @@ static bool set_destination(struct options *options, struct arguments *arguments
 	return good;
 }
 
+static bool ask_for_access(struct arguments *arguments, enum mws_access access,
+			   struct mws_error *error)
+{
+	if (arguments->access != MWS_ACCESS_DIRECT && arguments->access != access)
+		return mws_fail(error, "give only one of -l, --ssh, --proxy-command and --enroll");
+	arguments->access = access;
+	return true;
+}
+
 static bool apply_option(struct options *options, struct arguments *arguments, int option,
 			 struct mws_error *error)
 {
 	switch (option) {
 	case 'h':
 		return set_destination(options, arguments, optarg, error);
+	case 'l':
+		return ask_for_access(arguments, MWS_ACCESS_LOCAL, error) &&
+			set_destination(options, arguments, "localhost", error);
+	case OPTION_SSH:
+	case OPTION_ENROLL:
+		options->enroll |= option == OPTION_ENROLL;
+		return ask_for_access(arguments, MWS_ACCESS_SSH, error);
+	case OPTION_PROXY_COMMAND:
+		return ask_for_access(arguments, MWS_ACCESS_PROXY, error) &&
+			mws_config_set(&options->config, "ProxyCommand", optarg, error);
 	case 'p':
 		return mws_config_set(&options->config, "Port", optarg, error);
 	case 'i':
@@ -156,7 +198,7 @@ static bool parse_arguments(struct options *options, struct arguments *arguments
 	optind = 0;
 	while (!arguments->at_command) {
 		int before = MWS_MAX(optind, 1);
-		int option = mws_next_option(argc, argv, "h:cp:i:F:o:v", long_options, error);
+		int option = mws_next_option(argc, argv, "h:lcp:i:F:o:v", long_options, error);
 		if (option >= 0) {
 			if (!apply_option(options, arguments, option, error))
 				return false;
@@ -210,11 +252,43 @@ static bool check_names(const char *host, const char *user, struct mws_error *er
 			 MWS_MAX_USER_LENGTH);
 }
 
+/* ssh_user is null unless the user has named one. */
+static bool set_access(struct options *options, const struct arguments *arguments,
+		       const char *ssh_user, struct mws_error *error)
+{
+	const struct options_values *values = &options->values;
+	struct mws_target *target = &options->target;
+	target->dane_policy = values->dane_policy;
+	target->dns_server = values->dns_server;
+	target->dns_anchor_file = values->dns_anchor_file;
+	bool has_proxy = values->proxy_command && strcmp(values->proxy_command, "none") != 0;
+	target->access = arguments->access;
+	if (target->access == MWS_ACCESS_DIRECT || target->access == MWS_ACCESS_PROXY)
+		target->access = has_proxy ? MWS_ACCESS_PROXY
+			: values->use_ssh  ? MWS_ACCESS_SSH
+					   : MWS_ACCESS_DIRECT;
+	if (target->access == MWS_ACCESS_DIRECT || target->access == MWS_ACCESS_LOCAL)
+		return true;
+	struct route_ssh ssh = {
+		.command = values->ssh_command ? values->ssh_command : "ssh",
+		.remote_program = values->remote_program ? values->remote_program : "mwsd",
+		.user = ssh_user,
+		/* mwsd's port comes in its greeting, so -p is free to mean ssh's. */
+		.port = options->enroll ? 0 : arguments->port,
+	};
+	char enroll[32];
+	snprintf(enroll, sizeof(enroll), "--enroll -p %u", target->port);
+	target->tunnel_command = target->access == MWS_ACCESS_PROXY
+		? route_make_proxy_line(values->proxy_command, target, error)
+		: route_make_ssh_line(&ssh, target, options->enroll ? enroll : "--stdio -p 0",
+				      error);
+	return target->tunnel_command;
+}
+
 bool options_init(struct options *options, int argc, char **argv, struct mws_error *error)
 {
 	struct options_values *values = &options->values;
-	*options = (struct options){ .config = { .keys = keys, .values = values },
-				     .values.port = MWS_DEFAULT_PORT };
+	*options = (struct options){ .config = { .keys = keys, .values = values } };
 	struct arguments arguments = { 0 };
 	if (!parse_arguments(options, &arguments, argc, argv, error))
 		return false;
@@ -222,14 +296,17 @@ bool options_init(struct options *options, int argc, char **argv, struct mws_err
 		return true;
 	if (!*arguments.host)
 		return mws_fail(error, "no host was given; see mwsc --help");
-	if (!read_files(&options->config, &arguments, error) ||
-	    !mws_config_set(&options->config, "HostName", arguments.host, error) ||
+	arguments.port = values->port;
+	if (!read_files(&options->config, &arguments, error))
+		return false;
+	const char *named_user = values->user;
+	if (!mws_config_set(&options->config, "HostName", arguments.host, error) ||
 	    !set_default_user(options, error) ||
 	    !check_names(values->host_name, values->user, error))
 		return false;
 	options->target = (struct mws_target){
 		.host = values->host_name,
-		.port = values->port,
+		.port = values->port ? values->port : MWS_DEFAULT_PORT,
 		.user = values->user,
 		.key_files = values->identity_files.items,
 		.key_file_count = values->identity_files.count,
@@ -238,6 +315,10 @@ bool options_init(struct options *options, int argc, char **argv, struct mws_err
 		.capabilities = MWS_CAP_WINDOWS | MWS_CAP_AV1 | MWS_CAP_STDIO,
 		.encoding = values->encoding,
 	};
+	if (!set_access(options, &arguments, named_user, error))
+		return false;
+	if (options->enroll)
+		return optind == argc || mws_fail(error, "--enroll takes a host, and no command");
 	options->command = quote_command(argv + optind, argc - optind, error);
 	return options->command;
 }
@@ -246,4 +327,5 @@ void options_finish(struct options *options)
 {
 	mws_config_finish(&options->config);
 	free(options->command);
+	free(options->target.tunnel_command);
 }

@@ -14,6 +14,7 @@ enum options_action {
 struct options {
 	enum options_action action;
 	bool verbose, stats;
+	bool enroll; /* in place of running anything */
 	/* The rest is complete only for OPTIONS_RUN. */
 	struct mws_target target;
 	char *command;
@@ -24,6 +25,8 @@ struct options {
 	struct options_values {
 		char *host_name, *user;
 		struct mws_config_list identity_files;
+		char *proxy_command, *ssh_command, *remote_program, *dns_server, *dns_anchor_file;
+		int use_ssh, dane_policy;
 		int port, host_policy, batch, encoding;
 	} values;
 };

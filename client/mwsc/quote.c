@@ -1,13 +1,12 @@
 #include "client/mwsc/quote.h"
 
 #include "protocol/util/utf8.h"
-#include "protocol/wire/buffer.h"
 #include <string.h>
 
 #define PLAIN "ABCDEFGHIJKLMNOPQRSTUVWXYZabcdefghijklmnopqrstuvwxyz0123456789_+:,./-"
 
 /* Inside single quotes fish still reads backslashes, and csh '!'; so those go outside too. */
-static void write_word(struct mws_writer *line, const char *word)
+void quote_word(struct mws_writer *line, const char *word)
 {
 	if (*word && !word[strspn(word, PLAIN)]) {
 		mws_write_bytes(line, mws_text(word));
@@ -32,7 +31,7 @@ char *quote_command(char *const *words, size_t count, struct mws_error *error)
 	for (size_t i = 0; count > 1 && i < count; i++) {
 		if (i)
 			mws_write_uint(&line, 1, ' ');
-		write_word(&line, words[i]);
+		quote_word(&line, words[i]);
 	}
 	char *command = NULL;
 	if (line.failed)

@@ -1,7 +1,7 @@
 #pragma once
 
 #include "protocol/util/log.h"
-#include <stddef.h>
+#include "protocol/wire/buffer.h"
 
 /* As in EXEC_REQUEST. */
 #define QUOTE_MAX_COMMAND_SIZE 16000
@@ -11,3 +11,5 @@
  * null on failure.
  */
 char *quote_command(char *const *words, size_t count, struct mws_error *error);
+/* Appends word so that a shell reads it back as it is. */
+void quote_word(struct mws_writer *line, const char *word);

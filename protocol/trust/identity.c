@@ -1,6 +1,7 @@
 #include "protocol/trust/identity.h"
 
 #include "protocol/trust/secret_file.h"
+#include "protocol/util/lines.h"
 #include "protocol/util/paths.h"
 #include <errno.h>
 #include <openssl/pem.h>
@@ -48,11 +49,37 @@ static bool generate(const char *path, struct mws_error *error)
 	return good;
 }
 
-static bool parse(struct mws_identity *identity, const char *text)
+static X509 *read_certificate(const char *text)
 {
 	BIO *bio = BIO_new_mem_buf(text, -1);
-	identity->certificate = bio ? PEM_read_bio_X509(bio, NULL, NULL, "") : NULL;
+	X509 *certificate = bio ? PEM_read_bio_X509(bio, NULL, NULL, "") : NULL;
 	BIO_free(bio);
+	return certificate;
+}
+
+/* It has a file of its own so that renewing it never touches the key. */
+static bool adopt_issued(struct mws_identity *identity, const char *key_path,
+			 struct mws_error *error)
+{
+	char path[PATH_MAX + sizeof(".crt")];
+	snprintf(path, sizeof(path), "%.*s.crt", (int)(strrchr(key_path, '.') - key_path),
+		 key_path);
+	size_t size;
+	char *text = mws_file_read(path, &size, error);
+	if (!text)
+		return errno == ENOENT;
+	X509_free(identity->certificate);
+	identity->certificate = read_certificate(text);
+	free(text);
+	return (identity->certificate &&
+		X509_check_private_key(identity->certificate, identity->key)) ||
+		mws_fail(error, "%s does not hold, in PEM, a certificate for the key in %s", path,
+			 key_path);
+}
+
+static bool parse(struct mws_identity *identity, const char *text)
+{
+	identity->certificate = read_certificate(text);
 	identity->key = mws_pem_read_key(text, NULL);
 	char curve[32];
 	return identity->certificate && identity->key &&
@@ -74,13 +101,15 @@ bool mws_identity_init(struct mws_identity *identity, const char *file, struct m
 		return false;
 	bool good = parse(identity, text);
 	mws_secret_file_free(text);
-	if (good)
+	if (!good)
+		mws_fail(error,
+			 "%s does not hold a P-256 key and its certificate; restore it, or remove "
+			 "it to get a new key",
+			 path.text);
+	else if (adopt_issued(identity, path.text, error))
 		return true;
 	mws_identity_finish(identity);
-	return mws_fail(error,
-			"%s does not hold a P-256 key and its certificate; restore it, or remove "
-			"it to get a new key",
-			path.text);
+	return false;
 }
 
 void mws_identity_finish(struct mws_identity *identity)

@@ -10,7 +10,10 @@ struct mws_identity {
 	struct mws_fingerprint fingerprint;
 };
 
-/* file is a name in the configuration folder. It is made, self-signed, if it is missing. */
+/*
+ * file, NAME.pem, is in the configuration folder, and is made, self-signed, if it is missing. A
+ * certificate from an authority, in NAME.crt, takes the place of its own.
+ */
 bool mws_identity_init(struct mws_identity *identity, const char *file, struct mws_error *error);
 void mws_identity_finish(struct mws_identity *identity);
 

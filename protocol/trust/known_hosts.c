@@ -1,14 +1,10 @@
 #include "protocol/trust/known_hosts.h"
 
+#include "protocol/trust/list_file.h"
 #include "protocol/util/lines.h"
-#include "protocol/util/paths.h"
-#include <errno.h>
-#include <fcntl.h>
 #include <mws_protocol.h>
 #include <stdio.h>
 #include <string.h>
-#include <sys/file.h>
-#include <unistd.h>
 
 struct mws_host_name mws_host_name(const char *host, uint16_t port)
 {
@@ -59,33 +55,22 @@ enum mws_host_status mws_known_hosts_check(const char *path, const struct mws_ho
 	return status;
 }
 
-static bool append_line(int fd, const char *first, const char *second)
+struct entry {
+	const struct mws_host_name *name;
+	const struct mws_fingerprint *fingerprint;
+};
+
+static bool is_listed(const char *path, const void *data)
 {
-	off_t size = lseek(fd, 0, SEEK_END);
-	char last = '\n';
-	if (size < 0 || (size > 0 && pread(fd, &last, 1, size - 1) < 0))
-		return false;
-	if (dprintf(fd, "%s%s %s\n", last == '\n' ? "" : "\n", first, second) > 0)
-		return true;
-	int cause = errno;
-	if (ftruncate(fd, size) == 0)
-		errno = cause;
-	return false;
+	const struct entry *entry = data;
+	struct mws_error ignored;
+	return mws_known_hosts_check(path, entry->name, entry->fingerprint, &ignored) ==
+		MWS_HOST_KNOWN;
 }
 
 bool mws_known_hosts_add(const char *path, const struct mws_host_name *name,
 			 const struct mws_fingerprint *fingerprint, struct mws_error *error)
 {
-	if (!mws_path_make_parents(path, error))
-		return false;
-	int fd = open(path, O_RDWR | O_APPEND | O_CREAT | O_CLOEXEC, 0600);
-	if (fd < 0)
-		return mws_fail(error, "cannot open %s: %s", path, strerror(errno));
-	/* Several terminals may be meeting this host at once. */
-	flock(fd, LOCK_EX);
-	bool good = mws_known_hosts_check(path, name, fingerprint, error) == MWS_HOST_KNOWN ||
-		append_line(fd, fingerprint->text, name->text) ||
-		mws_fail(error, "cannot write %s: %s", path, strerror(errno));
-	close(fd);
-	return good;
+	return mws_list_file_add(path, fingerprint->text, name->text, is_listed,
+				 &(struct entry){ name, fingerprint }, error);
 }

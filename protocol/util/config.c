@@ -18,10 +18,15 @@ static void *value_of(const struct mws_config *config, const struct mws_config_k
 	return (char *)config->values + key->offset;
 }
 
+static bool is_text(const struct mws_config_key *key)
+{
+	return key->type == MWS_CONFIG_TEXT || key->type == MWS_CONFIG_LINE;
+}
+
 void mws_config_finish(struct mws_config *config)
 {
 	for (const struct mws_config_key *key = config->keys; key->name; key++) {
-		if (key->type == MWS_CONFIG_TEXT)
+		if (is_text(key))
 			free(*(char **)value_of(config, key));
 		if (key->type != MWS_CONFIG_LIST)
 			continue;
@@ -85,7 +90,7 @@ static bool parse_value(const struct mws_config_key *key, const char *text, int 
 {
 	if (!*text)
 		return mws_fail(error, "%s needs a value", key->name);
-	if (key->type == MWS_CONFIG_TEXT || key->type == MWS_CONFIG_LIST)
+	if (is_text(key) || key->type == MWS_CONFIG_LIST)
 		return true;
 	if (key->type == MWS_CONFIG_CHOICE)
 		return parse_choice(key, text, number, error);
@@ -118,7 +123,7 @@ static bool store(struct mws_config *config, const struct mws_config_key *key, c
 		return true;
 	}
 	config->is_set[key - config->keys] = true;
-	if (key->type == MWS_CONFIG_TEXT || key->type == MWS_CONFIG_LIST)
+	if (is_text(key) || key->type == MWS_CONFIG_LIST)
 		return (*(char **)value = strdup(text)) || mws_fail(error, "out of memory");
 	*(int *)value = number;
 	return true;
@@ -143,6 +148,8 @@ static char *cut_name(char *line)
 
 static const char *only_word(const struct mws_config_key *key, char *rest, struct mws_error *error)
 {
+	if (key->type == MWS_CONFIG_LINE)
+		return rest + strspn(rest, " \t");
 	if (!mws_quotes_are_closed(rest)) {
 		mws_fail(error, "a quote in the value of %s is not closed", key->name);
 		return NULL;

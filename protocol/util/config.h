@@ -14,6 +14,7 @@
 /* With the C type that holds each. */
 enum mws_config_type {
 	MWS_CONFIG_TEXT, /* char *, null until set */
+	MWS_CONFIG_LINE, /* the same, of the whole rest of the line: a command for the shell */
 	MWS_CONFIG_LIST, /* struct mws_config_list: every value is added */
 	MWS_CONFIG_NUMBER, /* int */
 	MWS_CONFIG_SECONDS, /* int, from "90" or "1h30m" */
