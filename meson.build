@@ -55,6 +55,7 @@ foreach kind, suffix : {
 endforeach
 
 subdir('protocol')
+subdir('xwayland')
 subdir('compositor')
 subdir('client')
 subdir('docs')

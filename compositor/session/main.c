@@ -5,6 +5,7 @@
 #include "compositor/session/hook.h"
 #include "compositor/session/lifetime.h"
 #include "compositor/session/shell.h"
+#include "xwayland/xwayland.h"
 #include <errno.h>
 #include <signal.h>
 #include <stdlib.h>
@@ -21,6 +22,7 @@ struct session {
 	struct windows windows;
 	struct seat seat;
 	struct shell shell;
+	struct xwayland *xwayland;
 	struct bus bus;
 	struct commands commands;
 	struct lifetime lifetime;
@@ -112,6 +114,10 @@ static bool prepare_environment(struct session *session, struct mws_error *error
 		unsetenv(foreign[i]);
 	setenv("WAYLAND_DISPLAY", socket, 1);
 	setenv("XDG_SESSION_TYPE", "wayland", 1);
+	session->xwayland = xwayland_create(session->display, &session->surfaces, &session->windows,
+					    &session->seat, error);
+	if (!session->xwayland)
+		mws_log(MWS_LOG_ERROR, "%s; going on without X11", error->text);
 	return bus_init(&session->bus, wl_display_get_event_loop(session->display), runtime_dir,
 			error);
 }
@@ -157,6 +163,7 @@ static void session_finish(struct session *session)
 	peer_destroy(session->monitor);
 	source_clear(&session->sigterm);
 	bus_finish(&session->bus);
+	xwayland_destroy(session->xwayland);
 	shell_finish(&session->shell);
 	seat_finish(&session->seat);
 	windows_finish(&session->windows);

@@ -4,7 +4,7 @@ session_logic = declare_dependency(
 	link_with: static_library('mws-session-logic', 'keys.c', 'pacer.c', dependencies: util),
 )
 
-session_sources = files(
+session_sources = xwayland_sources + files(
 	'attachment.c',
 	'bus.c',
 	'commands.c',
@@ -44,5 +44,6 @@ session_dependencies = [
 	libm,
 	pixman,
 	session_logic,
+	xwayland_dependencies,
 	zstd,
 ]

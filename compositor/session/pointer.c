@@ -19,8 +19,10 @@ static void search_surface(struct wlr_surface *surface, int x, int y, void *data
 static void move(struct wlr_seat *seat, const struct window *window,
 		 const struct mws_msg_input_event *event)
 {
-	double x = wl_fixed_to_double(event->exact_x) + window->scene.bounds.x;
-	double y = wl_fixed_to_double(event->exact_y) + window->scene.bounds.y;
+	double x = wl_fixed_to_double(window_from_logical(window, event->exact_x)) +
+		window->scene.bounds.x;
+	double y = wl_fixed_to_double(window_from_logical(window, event->exact_y)) +
+		window->scene.bounds.y;
 	/* A drag stays with the surface that it began on. */
 	struct search held = { .surface = seat->pointer_state.focused_surface };
 	if (seat->pointer_state.button_count)

@@ -30,6 +30,9 @@ static bool handle_event(struct seat *seat, const struct mws_msg_input_event *ev
 	if (end_input(seat, event) || !window || window->kind == MWS_WINDOW_CURSOR)
 		return true;
 
+	if (window->impl->enter &&
+	    (event->kind == MWS_INPUT_FOCUS_IN || event->kind == MWS_INPUT_ENTER))
+		window->impl->enter(window, event->kind == MWS_INPUT_FOCUS_IN);
 	bool press = event->kind == MWS_INPUT_KEY_PRESS || event->kind == MWS_INPUT_BUTTON_PRESS;
 	switch (event->kind) {
 	case MWS_INPUT_KEY_PRESS:

@@ -2,7 +2,6 @@
 
 #include "compositor/session/compat.h"
 #include "compositor/session/hook.h"
-#include "protocol/util/utf8.h"
 #include <stdlib.h>
 #include <string.h>
 #include <wlr/types/wlr_xdg_decoration_v1.h>
@@ -18,7 +17,6 @@ struct toplevel {
 	struct wlr_xdg_toplevel_decoration_v1 *decoration;
 	struct windows *windows;
 	const struct seat *seat;
-	char title[MWS_MAX_TITLE + 1], app_id[MWS_MAX_TITLE + 1];
 
 	/* The terminal's states that the program has yet to answer, oldest first. */
 	struct {
@@ -71,16 +69,17 @@ static void guess_decorated(struct toplevel *toplevel)
 		      wants_decoration(toplevel) && toplevel->windows->output->mode.decorates);
 }
 
-static struct mws_bytes keep_text(char buffer[MWS_MAX_TITLE + 1], const char *text)
-{
-	struct mws_bytes bytes = mws_text(text);
-	mws_utf8_sanitize(buffer, MWS_MAX_TITLE + 1, bytes.data, bytes.size);
-	return mws_text(buffer);
-}
-
 static uint16_t side(int32_t size)
 {
 	return MWS_CLAMP(size, 0, MWS_MAX_WINDOW_SIDE);
+}
+
+static struct mws_msg_configure_window get_limits(const struct wlr_xdg_toplevel *xdg)
+{
+	return (struct mws_msg_configure_window){ .min_width = side(xdg->current.min_width),
+						  .min_height = side(xdg->current.min_height),
+						  .max_width = side(xdg->current.max_width),
+						  .max_height = side(xdg->current.max_height) };
 }
 
 static void fill_description(struct toplevel *toplevel)
@@ -89,21 +88,14 @@ static void fill_description(struct toplevel *toplevel)
 	const struct window *parent = xdg->parent
 		? windows_find_surface(toplevel->windows, xdg->parent->base->surface)
 		: NULL;
-	toplevel->window.description = (struct mws_msg){
-		.type = MWS_CONFIGURE_WINDOW,
-		.configure_window = {
-			.parent_id = parent ? parent->id : 0,
-			.states = (xdg->requested.maximized ? MWS_STATE_MAXIMIZED : 0) |
-				(xdg->requested.fullscreen ? MWS_STATE_FULLSCREEN : 0) |
-				(wants_decoration(toplevel) ? MWS_STATE_DECORATED : 0),
-			.min_width = side(xdg->current.min_width),
-			.min_height = side(xdg->current.min_height),
-			.max_width = side(xdg->current.max_width),
-			.max_height = side(xdg->current.max_height),
-			.title = keep_text(toplevel->title, xdg->title),
-			.app_id = keep_text(toplevel->app_id, xdg->app_id),
-		},
-	};
+	struct mws_msg_configure_window info = get_limits(xdg);
+	info.parent_id = parent ? parent->id : 0;
+	info.states = (xdg->requested.maximized ? MWS_STATE_MAXIMIZED : 0) |
+		(xdg->requested.fullscreen ? MWS_STATE_FULLSCREEN : 0) |
+		(wants_decoration(toplevel) ? MWS_STATE_DECORATED : 0);
+	window_name(&toplevel->window, &info, xdg->title, xdg->app_id);
+	toplevel->window.description =
+		(struct mws_msg){ .type = MWS_CONFIGURE_WINDOW, .configure_window = info };
 }
 
 static void describe(struct toplevel *toplevel)
@@ -202,11 +194,8 @@ static void handle_commit(struct wl_listener *listener, void *data)
 		return;
 	}
 	note_answer(toplevel);
-	const struct wlr_xdg_toplevel_state *now = &toplevel->xdg->current;
-	const struct mws_msg_configure_window *told =
-		&toplevel->window.description.configure_window;
-	if (side(now->min_width) != told->min_width || side(now->min_height) != told->min_height ||
-	    side(now->max_width) != told->max_width || side(now->max_height) != told->max_height)
+	struct mws_msg_configure_window limits = get_limits(toplevel->xdg);
+	if (window_limits_differ(&toplevel->window, &limits))
 		describe(toplevel);
 }
 
@@ -234,13 +223,10 @@ static void handle_set_parent(struct wl_listener *listener, void *data)
 	describe(toplevel);
 }
 
-static void request(struct toplevel *toplevel, struct mws_msg_window_request request)
+static bool request(struct toplevel *toplevel, struct mws_msg_window_request request)
 {
-	if (!toplevel->window.id)
-		return;
-	request.window_id = toplevel->window.id;
 	request.input_serial = toplevel->seat->press_serial;
-	wl_signal_emit_mutable(&toplevel->window.events.request, &request);
+	return window_request(&toplevel->window, request);
 }
 
 static void request_state(struct toplevel *toplevel, enum MwsWindowAction action)
@@ -248,9 +234,8 @@ static void request_state(struct toplevel *toplevel, enum MwsWindowAction action
 	if (!toplevel->window.id)
 		return;
 	fill_description(toplevel); /* for a terminal that attaches later */
-	request(toplevel, (struct mws_msg_window_request){ .action = action });
 	/* The program is owed a configure, and with no terminal none would come. */
-	if (wl_list_empty(&toplevel->window.events.request.listener_list))
+	if (!request(toplevel, (struct mws_msg_window_request){ .action = action }))
 		wlr_xdg_surface_schedule_configure(toplevel->xdg->base);
 }
 

@@ -2,9 +2,41 @@
 
 #include "compositor/session/hook.h"
 #include "protocol/util/clock.h"
+#include "protocol/util/utf8.h"
+#include <math.h>
 #include <stdlib.h>
 #include <time.h>
 #include <wlr/types/wlr_compositor.h>
+
+/* Its surfaces' units in one logical unit. */
+static double density(const struct window *window)
+{
+	struct wl_client *const *unscaled = window->windows->unscaled_client;
+	return unscaled && *unscaled == wl_resource_get_client(window->surface->resource)
+		? (double)window->windows->output->mode.scale / MWS_SCALE_ONE
+		: 1;
+}
+
+int window_to_logical(const struct window *window, int length)
+{
+	return MWS_CLAMP(llround(length / density(window)), INT32_MIN, INT32_MAX);
+}
+
+int window_from_logical(const struct window *window, int length)
+{
+	return MWS_CLAMP(llround(length * density(window)), INT32_MIN, INT32_MAX);
+}
+
+static uint16_t logical_side(const struct window *window, int length)
+{
+	return MWS_CLAMP(window_to_logical(window, length), 1, MWS_MAX_WINDOW_SIDE);
+}
+
+static int16_t logical_offset(const struct window *window, int from, int to)
+{
+	int offset = MWS_CLAMP((int64_t)to - from, INT32_MIN, INT32_MAX);
+	return MWS_CLAMP(window_to_logical(window, offset), INT16_MIN, INT16_MAX);
+}
 
 static void describe_shape(struct window *window)
 {
@@ -13,17 +45,16 @@ static void describe_shape(struct window *window)
 	struct wlr_box geometry = window->impl->get_geometry(window);
 	if (wlr_box_empty(&geometry))
 		geometry = *bounds;
-	int64_t x = (int64_t)geometry.x - bounds->x, y = (int64_t)geometry.y - bounds->y;
 	window->shape = (struct mws_msg_draw_shape){
 		.window_id = window->id,
 		.width = image.width,
 		.height = image.height,
-		.logical_width = bounds->width,
-		.logical_height = bounds->height,
-		.geometry_x = MWS_CLAMP(x, INT16_MIN, INT16_MAX),
-		.geometry_y = MWS_CLAMP(y, INT16_MIN, INT16_MAX),
-		.geometry_width = MWS_MIN(geometry.width, bounds->width),
-		.geometry_height = MWS_MIN(geometry.height, bounds->height),
+		.logical_width = logical_side(window, bounds->width),
+		.logical_height = logical_side(window, bounds->height),
+		.geometry_x = logical_offset(window, bounds->x, geometry.x),
+		.geometry_y = logical_offset(window, bounds->y, geometry.y),
+		.geometry_width = logical_side(window, MWS_MIN(geometry.width, bounds->width)),
+		.geometry_height = logical_side(window, MWS_MIN(geometry.height, bounds->height)),
 		.opaque = window->scene.opaque,
 		.state_serial = window->state_serial,
 	};
@@ -99,6 +130,36 @@ void window_refresh(struct window *window)
 {
 	pacer_note_commit(&window->pacer);
 	schedule(window);
+}
+
+static struct mws_bytes keep_text(char buffer[MWS_MAX_TITLE + 1], const char *text)
+{
+	struct mws_bytes bytes = mws_text(text);
+	mws_utf8_sanitize(buffer, MWS_MAX_TITLE + 1, bytes.data, bytes.size);
+	return mws_text(buffer);
+}
+
+void window_name(struct window *window, struct mws_msg_configure_window *info, const char *title,
+		 const char *app_id)
+{
+	info->title = keep_text(window->title, title);
+	info->app_id = keep_text(window->app_id, app_id);
+}
+
+bool window_limits_differ(const struct window *window, const struct mws_msg_configure_window *info)
+{
+	const struct mws_msg_configure_window *told = &window->description.configure_window;
+	return info->min_width != told->min_width || info->min_height != told->min_height ||
+		info->max_width != told->max_width || info->max_height != told->max_height;
+}
+
+bool window_request(struct window *window, struct mws_msg_window_request request)
+{
+	if (!window->id)
+		return false;
+	request.window_id = window->id;
+	wl_signal_emit_mutable(&window->events.request, &request);
+	return !wl_list_empty(&window->events.request.listener_list);
 }
 
 void window_describe(struct window *window)

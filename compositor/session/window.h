@@ -14,6 +14,9 @@ struct window;
 struct windows {
 	struct wl_list list; /* window.link, parents before their popups */
 	struct output *output;
+	/* Where to find Xwayland, whose surfaces count pixels and not logical units. May be null.
+	 */
+	struct wl_client *const *unscaled_client;
 	struct {
 		struct wl_signal add; /* struct window */
 		struct wl_signal remove; /* after it has left the list */
@@ -31,6 +34,8 @@ struct window_impl {
 	/* Null for a cursor. Closing a popup finishes its window before it returns. */
 	void (*set_state)(struct window *window, const struct mws_msg_window_state *state);
 	void (*close)(struct window *window);
+	/* The keyboard or the pointer is about to enter it. May be null. */
+	void (*enter)(struct window *window, bool keyboard);
 };
 
 struct window {
@@ -41,6 +46,7 @@ struct window {
 	struct window *parent;
 	/* MWS_CONFIGURE_WINDOW or MWS_POPUP_PLACE, less its window_id; of type 0 for neither. */
 	struct mws_msg description;
+	char title[MWS_MAX_TITLE + 1], app_id[MWS_MAX_TITLE + 1];
 	/* The terminal's last state that the program has answered. */
 	uint32_t state_serial;
 
@@ -80,6 +86,16 @@ bool window_init(struct window *window, struct windows *windows, struct mws_erro
 /* Dismisses its popups first, and zeroes it. Does nothing to a window whose id is 0. */
 void window_finish(struct window *window);
 
+/* Between its surfaces' units and the terminal's. These need only windows and surface set. */
+int window_to_logical(const struct window *window, int length);
+int window_from_logical(const struct window *window, int length);
+
+/* Keeps the texts, which may be null, in a form that is safe to show, and points info at them. */
+void window_name(struct window *window, struct mws_msg_configure_window *info, const char *title,
+		 const char *app_id);
+bool window_limits_differ(const struct window *window, const struct mws_msg_configure_window *info);
+/* Passes a program's wish to the terminal. False if nobody heard it. */
+bool window_request(struct window *window, struct mws_msg_window_request request);
 /* Its description changed. Terminals hear of it with the next frame, which bounds the rate. */
 void window_describe(struct window *window);
 /* Its geometry changed without a commit. */

@@ -1,5 +1,6 @@
 #include "protocol/util/subprocess.h"
 
+#include <assert.h>
 #include <errno.h>
 #include <fcntl.h>
 #include <signal.h>
@@ -8,7 +9,8 @@
 #include <unistd.h>
 
 enum {
-	FD_COUNT = PROCESS_PARENT_FD + 1,
+	FIXED_FD_COUNT = PROCESS_PARENT_FD + 1,
+	FD_COUNT = FIXED_FD_COUNT + 4,
 };
 
 /* sources gets copies above the targets, so that placing one descriptor cannot replace another. */
@@ -16,17 +18,20 @@ static int arrange_fds(const struct process_spec *spec, posix_spawn_file_actions
 		       int sources[FD_COUNT])
 {
 	int result = 0;
-	for (int i = 0; i < FD_COUNT && !result; i++) {
-		if (spec->fds[i] < 0)
+	int count = spec->fds[PROCESS_PARENT_FD] < 0 ? PROCESS_PARENT_FD
+						     : FIXED_FD_COUNT + spec->more_fd_count;
+	assert(count <= FD_COUNT);
+	for (int i = 0; i < count && !result; i++) {
+		int fd = i < FIXED_FD_COUNT ? spec->fds[i] : spec->more_fds[i - FIXED_FD_COUNT];
+		if (fd < 0)
 			result = posix_spawn_file_actions_addopen(actions, i, "/dev/null", O_RDWR,
 								  0);
-		else if ((sources[i] = fcntl(spec->fds[i], F_DUPFD_CLOEXEC, FD_COUNT)) < 0)
+		else if ((sources[i] = fcntl(fd, F_DUPFD_CLOEXEC, FD_COUNT)) < 0)
 			result = errno;
 		else
 			result = posix_spawn_file_actions_adddup2(actions, sources[i], i);
 	}
-	int first_closed = spec->fds[PROCESS_PARENT_FD] < 0 ? PROCESS_PARENT_FD : FD_COUNT;
-	return result ? result : posix_spawn_file_actions_addclosefrom_np(actions, first_closed);
+	return result ? result : posix_spawn_file_actions_addclosefrom_np(actions, count);
 }
 
 pid_t process_spawn(const struct process_spec *spec, struct mws_error *error)
@@ -44,7 +49,7 @@ pid_t process_spawn(const struct process_spec *spec, struct mws_error *error)
 
 	posix_spawn_file_actions_t actions;
 	posix_spawn_file_actions_init(&actions);
-	int sources[FD_COUNT] = { -1, -1, -1, -1 };
+	int sources[FD_COUNT] = { -1, -1, -1, -1, -1, -1, -1, -1 };
 	pid_t pid = -1;
 	int result = arrange_fds(spec, &actions, sources);
 	if (!result)

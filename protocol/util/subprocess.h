@@ -13,6 +13,9 @@ struct process_spec {
 	char *const *envp; /* null for ours */
 	/* The child's descriptors 0 to 3, all others being closed. -1 gives /dev/null. */
 	int fds[PROCESS_PARENT_FD + 1];
+	/* Up to four more, from descriptor 4 on. */
+	const int *more_fds;
+	int more_fd_count;
 	bool new_session; /* out of reach of our terminal's signals */
 };
 

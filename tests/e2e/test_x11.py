@@ -1,0 +1,199 @@
+"""X11 programs, through the session's own Xwayland."""
+
+import os
+import signal
+import subprocess
+import time
+
+import numpy as np
+import pytest
+
+from support.desktop import Rect
+from support.events import eventually
+from support.processes import descendants
+
+RED, GREEN, BLUE, YELLOW = (255, 0, 0), (0, 255, 0), (0, 0, 255), (255, 255, 0)
+
+MENUS = """
+wm title . menus
+wm geometry . 300x200
+. configure -background #0000ff
+proc level {name colour} {
+    menu $name -tearoff 0 -borderwidth 0 -background $colour -activebackground $colour
+}
+level .a #ff0000; level .a.b #00ff00; level .a.b.c #ffff00
+.a add cascade -label {first level} -menu .a.b
+.a.b add cascade -label {second level} -menu .a.b.c
+.a.b.c add command -label {third level} -command {puts chosen}
+bind . <Button-1> {if {"%W" eq "."} {puts "click %x %y"; tk_popup .a %X %Y}}
+proc offset {axis} {expr [winfo root$axis .a] - [winfo root$axis .]}
+bind .a <Map> {puts "at [offset x] [offset y]"}
+"""
+
+
+def wish(terminal, workstation, script):
+    return terminal.start("wish", workstation.host.write("script.tcl", script))
+
+
+def patch(desktop, colour):
+    """Waits for some of this colour, and returns the box around it."""
+    pixels = desktop.watch(lambda p: (p == colour).all(axis=2).sum() > 500, f"{colour}")
+    rows, columns = np.nonzero((pixels == colour).all(axis=2))
+    x, y = int(columns.min()), int(rows.min())
+    return Rect(x, y, int(columns.max()) + 1 - x, int(rows.max()) + 1 - y)
+
+
+def hover(desktop, rect):
+    for x in (10, 14):
+        desktop.move(*rect.at(x, rect.height // 2))
+
+
+def xwayland_pids(workstation):
+    return [pid for pid, name in descendants(workstation.daemon.pid).items() if name == "Xwayland"]
+
+
+@pytest.fixture
+def xterm(desktop, terminal, relay):
+    """Returns mwsc, the window, and a function that waits for the typed text's end."""
+    typed = desktop.host.home / "typed"
+    script = f"stty raw -echo; exec cat >{typed}"
+    mwsc = terminal.start("xterm", "-T", "an xterm", "-e", "sh", "-c", script, via=relay)
+    window = desktop.window("an xterm", app_id="XTerm", focused=True)
+    eventually(typed.exists, "xterm's shell")
+
+    def until(end):
+        eventually(lambda: typed.read_text().endswith(end), f"{end!r} in xterm")
+        return typed.read_text()
+
+    return mwsc, window, until
+
+
+def test_xterm_takes_input_resizes_and_closes(desktop, xterm):
+    mwsc, window, typed = xterm
+    desktop.type("Hello, X11.")
+    assert typed(".") == "Hello, X11."
+    window.resize(801, 501)
+    window.watch(lambda p: p.shape[:2] == (501, 801) and p[-20:, -20:].min() == 255, "its size")
+    window.command("kill")
+    window.wait_closed()
+    assert mwsc.finish() != 255
+
+
+def test_a_link_stalled_between_press_and_release_gives_one_character(desktop, xterm, relay):
+    _, _, typed = xterm
+    desktop.press("a")
+    typed("a")
+    relay.stall()
+    desktop.release("a")
+    # The fault itself: longer than the delay after which Xwayland would repeat the key.
+    time.sleep(1)
+    relay.resume()
+    desktop.type("b")
+    assert typed("b") == "ab"
+
+
+def test_three_levels_of_menu_stand_side_by_side(desktop, terminal, workstation):
+    mwsc = wish(terminal, workstation, MENUS)
+    window = desktop.window("menus")
+    window.place(200, 100)
+    desktop.move(*patch(desktop, BLUE).at(40, 30))
+    desktop.click()
+    mwsc.out.expect("click 40 30")
+
+    first = patch(desktop, RED)
+    x, y = map(int, mwsc.out.expect(r"at (\d+) (\d+)").groups())
+    # An item's border takes one pixel.
+    assert first[:2] == window.rect.at(x + 1, y + 1)
+    hover(desktop, first)
+    second = patch(desktop, GREEN)
+    hover(desktop, second)
+    third = patch(desktop, YELLOW)
+    for outer, inner in [(first, second), (second, third)]:
+        assert abs(inner.x - outer.x - outer.width) <= 8
+        assert abs(inner.y - outer.y) <= 8
+    assert patch(desktop, RED).x == first.x
+    assert len(desktop.nodes()) == 1
+
+    hover(desktop, third)
+    desktop.click()
+    mwsc.out.expect("chosen")
+
+
+def test_a_menu_at_the_screens_corner_is_whole(desktop, terminal, workstation):
+    wish(terminal, workstation, MENUS)
+    window = desktop.window("menus")
+    window.place(desktop.screen.width - 300, desktop.screen.height - 200)
+    desktop.move(*patch(desktop, BLUE).at(295, 195))
+    desktop.click()
+    menu = patch(desktop, RED)
+    assert menu.width > 60
+    assert menu.height > 12
+    assert menu.x + menu.width > desktop.screen.width - 10
+
+
+def test_a_dialog_keeps_its_size_limits(desktop, terminal, workstation):
+    script = """
+        wm title . main
+        update
+        toplevel .d; wm title .d dialog; wm transient .d .
+        wm minsize .d 210 110; wm maxsize .d 320 220
+    """
+    wish(terminal, workstation, script)
+    dialog = desktop.window("dialog")
+    for asked, allowed in [((900, 700), (320, 220)), ((20, 20), (210, 110))]:
+        dialog.resize(*asked)
+        eventually(lambda size=allowed: dialog.rect.size == size, f"a size of {allowed}")
+
+
+def test_pixels_and_clicks_are_the_monitors_own_at_scale_2(desktop, terminal, workstation):
+    desktop.command("output * scale 2")
+    script = """
+        wm title . grid
+        image create photo board -width 200 -height 100
+        board put {{#ff0000 #0000ff} {#0000ff #ff0000}} -to 0 0 200 100
+        pack [label .l -image board -borderwidth 0 -padx 0 -pady 0]
+        bind .l <Button-1> {puts "click %x %y"}
+    """
+    mwsc = wish(terminal, workstation, script)
+    window = desktop.window("grid")
+    assert window.rect.size == (100, 50)
+    wanted = np.tile(np.array([[RED, BLUE], [BLUE, RED]], np.uint8), (50, 100, 1))
+    window.expect_pixels(wanted)
+    x, y = window.rect.at(90, 40)
+    desktop.move(2 * x, 2 * y)
+    desktop.click()
+    mwsc.out.expect("click 180 80")
+
+
+def test_xwayland_starts_when_needed_and_again_after_a_crash(desktop, terminal, workstation):
+    script = "foot -T wayland cat & while read -r title; do xterm -T $title -e cat & done"
+    mwsc = terminal.start(script, stdin=subprocess.PIPE)
+    foot = desktop.window("wayland")
+    assert not xwayland_pids(workstation)
+    for title in ("first", "second"):
+        mwsc.stdin.write(f"{title}\n".encode())
+        mwsc.stdin.flush()
+        window = desktop.window(title)
+        os.kill(*xwayland_pids(workstation), signal.SIGKILL)
+        window.wait_closed()
+    assert foot.node
+
+
+def test_forty_sessions_each_get_a_display(terminal, workstation):
+    displays = set()
+    for _ in range(40):
+        mwsc = terminal.start("echo $DISPLAY; cat", stdin=subprocess.PIPE)
+        displays.add(mwsc.out.expect(r"^:\d+$")[0])
+    assert len(displays) == 40
+    assert "number of screens:    1" in terminal.run("xdpyinfo").stdout
+
+
+@pytest.mark.skipif(os.getuid() != 0, reason="only root can act as a second user")
+def test_another_user_cannot_connect(terminal):
+    mwsc = terminal.start("xdpyinfo >/dev/null && echo $DISPLAY; cat", stdin=subprocess.PIPE)
+    display = mwsc.out.expect(r"^:\d+$")[0]
+    other = subprocess.run(
+        ["xdpyinfo", "-display", display], user="nobody", capture_output=True, text=True
+    )
+    assert other.returncode != 0
+    assert "Authorization required" in other.stderr
