@@ -19,15 +19,14 @@ wm title . menus
 wm geometry . 300x200
 . configure -background #0000ff
 proc level {name colour} {
-    menu $name -tearoff 0 -borderwidth 0 -background $colour -activebackground $colour
+    menu $name -tearoff 0 -borderwidth 0 -activeborderwidth 0
+    $name configure -background $colour -activebackground $colour
 }
 level .a #ff0000; level .a.b #00ff00; level .a.b.c #ffff00
 .a add cascade -label {first level} -menu .a.b
 .a.b add cascade -label {second level} -menu .a.b.c
 .a.b.c add command -label {third level} -command {puts chosen}
 bind . <Button-1> {if {"%W" eq "."} {puts "click %x %y"; tk_popup .a %X %Y}}
-proc offset {axis} {expr [winfo root$axis .a] - [winfo root$axis .]}
-bind .a <Map> {puts "at [offset x] [offset y]"}
 """
 
 
@@ -101,9 +100,9 @@ def test_three_levels_of_menu_stand_side_by_side(desktop, terminal, workstation)
     mwsc.out.expect("click 40 30")
 
     first = patch(desktop, RED)
-    x, y = map(int, mwsc.out.expect(r"at (\d+) (\d+)").groups())
-    # An item's border takes one pixel.
-    assert first[:2] == window.rect.at(x + 1, y + 1)
+    # The cursor's arrow may hide its first columns.
+    assert 240 <= first.x <= 244
+    assert first.y == 130
     hover(desktop, first)
     second = patch(desktop, GREEN)
     hover(desktop, second)
