@@ -12,7 +12,7 @@
 #define MAX_INTERVAL_US (66 * MWS_MS)
 #define MIN_FRAME_SIZE 256
 /* More than this buys nothing that an eye can see, and takes time. */
-#define MAX_BITS_PER_PIXEL 0.5
+#define MAX_BITS_PER_PIXEL 0.375
 #define MAX_UNACKNOWLEDGED 32
 #define MAX_FAILURES 3
 #define MAX_BACKOFF_US (500 * MWS_MS)

@@ -17,19 +17,21 @@
 #define MAX_STRETCH 8
 /* libaom takes ten frames and more over a step this large, and one key frame costs less. */
 #define MAX_STEP 3
+/* With this many, blocks do not show, and smoothing their edges only takes time at both ends. */
+#define AMPLE_BITS_PER_PIXEL 0.15
 #define BUFFER_FRAMES 8
 #define PIXELS_PER_THREAD (320 * 240)
 #define MAX_THREADS 8
 
 /* Everything that costs more time than it saves bits, when a frame is due in milliseconds. */
-static const char aom_params[] =
-	"cpu-used=11:coeff-cost-upd-freq=3:mode-cost-upd-freq=3:mv-cost-upd-freq=3:"
-	"max-reference-frames=3:disable-trellis-quant=1:use-intra-default-tx-only=1:deltaq-mode=0:"
-	"max-intra-rate=300:enable-tpl-model=0:enable-order-hint=0:enable-global-motion=0:"
-	"enable-warped-motion=0:enable-obmc=0:enable-ref-frame-mvs=0:enable-cfl-intra=0:"
-	"enable-smooth-intra=0:enable-angle-delta=0:enable-filter-intra=0:enable-dist-wtd-comp=0:"
-	"enable-diff-wtd-comp=0:enable-interintra-comp=0:enable-intrabc=0:enable-palette=0:"
-	"enable-tx64=0:enable-restoration=0:enable-cdef=0";
+#define AOM_PARAMS \
+	"cpu-used=11:coeff-cost-upd-freq=3:mode-cost-upd-freq=3:mv-cost-upd-freq=3:" \
+	"max-reference-frames=3:disable-trellis-quant=1:use-intra-default-tx-only=1:deltaq-mode=0:" \
+	"max-intra-rate=300:enable-tpl-model=0:enable-order-hint=0:enable-global-motion=0:" \
+	"enable-warped-motion=0:enable-obmc=0:enable-ref-frame-mvs=0:enable-cfl-intra=0:" \
+	"enable-smooth-intra=0:enable-angle-delta=0:enable-filter-intra=0:enable-dist-wtd-comp=0:" \
+	"enable-diff-wtd-comp=0:enable-interintra-comp=0:enable-intrabc=0:enable-palette=0:" \
+	"enable-tx64=0:enable-restoration=0:enable-cdef=0"
 
 /* The library brings a hundred others with it, so a session that shows no video never loads it. */
 #define FUNCTIONS(X) \
@@ -163,7 +165,9 @@ static int open_context(struct mws_av1_encoder *encoder, size_t usual_size)
 	lib.av_dict_set(&options, "lag-in-frames", "0", 0);
 	lib.av_dict_set(&options, "cpu-used", "8", 0);
 	lib.av_dict_set(&options, "row-mt", "1", 0);
-	lib.av_dict_set(&options, "aom-params", aom_params, 0);
+	bool ample = usual_size * 8 > AMPLE_BITS_PER_PIXEL * context->width * context->height;
+	lib.av_dict_set(&options, "aom-params",
+			ample ? AOM_PARAMS ":loopfilter-control=0" : AOM_PARAMS, 0);
 	int result = lib.avcodec_open2(context, lib.codec, &options);
 	lib.av_dict_free(&options);
 	return result;
