@@ -214,6 +214,21 @@ static bool decode_first(struct mws_bytes batch, int width, int height, struct m
 
 #define BYTES(...) { (const uint8_t[]){ __VA_ARGS__ }, sizeof((const uint8_t[]){ __VA_ARGS__ }) }
 
+static void test_the_manuals_example_paints_what_it_says(void **state)
+{
+	struct mws_bytes commands = BYTES(2, 0, 0, 3, 4, 9, 2, 1, 0, 0, 0, 255, 255, 0, 0, 255);
+	struct pair pair;
+	pair_init(&pair, 3, 4);
+	for (int i = 0; i < 12; i++)
+		pair.image.pixels[i] = i < 6 ? 0xff000000 : 0xffffffff;
+	uint8_t space[100];
+	struct mws_error error;
+	assert_true(
+		decode(pair.decoder, wrap(commands, space, sizeof(space)), &pair.canvas, &error));
+	assert_true(images_match(&pair.image, 0, &pair.canvas));
+	pair_finish(&pair);
+}
+
 static void expect_refusal(struct mws_bytes commands, const char *reason)
 {
 	uint8_t space[1024];
@@ -304,6 +319,7 @@ int main(void)
 		cmocka_unit_test(test_two_panes_scroll_in_one_update),
 		cmocka_unit_test(test_known_glyphs_cost_little),
 		cmocka_unit_test(test_a_full_dictionary_starts_again),
+		cmocka_unit_test(test_the_manuals_example_paints_what_it_says),
 		cmocka_unit_test(test_bad_commands_are_refused),
 		cmocka_unit_test(test_mutated_batches_do_no_harm),
 	};
