@@ -110,7 +110,7 @@ def test_three_levels_of_menu_stand_side_by_side(desktop, terminal, workstation)
     for outer, inner in [(first, second), (second, third)]:
         assert abs(inner.x - outer.x - outer.width) <= 8
         assert abs(inner.y - outer.y) <= 8
-    assert patch(desktop, RED).x == first.x
+    assert patch(desktop, RED).y == first.y
     assert len(desktop.nodes()) == 1
 
     hover(desktop, third)
