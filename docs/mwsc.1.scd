@@ -127,6 +127,11 @@ system's. A key may appear once in each block.
 *BatchMode* yes|no
 	With yes, fail instead of asking anything. Default: no.
 
+*MaxBandwidth* _rate_
+	The most that the connection may carry each way, in bits a second with k, M or G, as in
+	20M: from 128k to 10G. If the host sets one too, the lower holds.
+	Default: none.
+
 *Encoding* auto|lossless|av1
 	With auto, moving pictures go as AV1 when exact coding does not fit the
 	link, and become exact at rest. With lossless they never do, and with av1

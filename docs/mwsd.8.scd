@@ -73,6 +73,11 @@ or has units: s, m, h, d and w, as in 1h30m.
 *LoginGraceTime* _time_
 	How long a login may take, up to 10 minutes. Default: 2m.
 
+*MaxBandwidth* _rate_
+	The most that a connection may carry each way, in bits a second with k, M or G, as in
+	20M: from 128k to 10G. If the terminal sets one too, the lower holds.
+	Default: none.
+
 *MaxStartups* _number_
 	How many logins may be in progress. Further ones are turned away, as
 	are any past 128 in all or 64 from one address. Default: 100.

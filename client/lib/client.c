@@ -82,6 +82,12 @@ static const struct mws_key_login_listener key_login_listener = {
 	handle_no_key_left,
 };
 
+static void limit_rate(struct mws_client *client, uint64_t host_bytes_per_s)
+{
+	mws_assoc_limit_rate(mws_dialer_get_assoc(client->dialer), client->target->max_bytes_per_s,
+			     host_bytes_per_s);
+}
+
 static void greet(struct mws_client *client, bool host_is_new)
 {
 	struct mws_error error;
@@ -90,6 +96,11 @@ static void greet(struct mws_client *client, bool host_is_new)
 		return;
 	}
 	client->state = STATE_GREETING;
+	uint64_t cap = client->target->max_bytes_per_s;
+	limit_rate(client, 0);
+	if (cap)
+		mws_client_send(client,
+				&(struct mws_msg){ .type = MWS_RATE_LIMIT, .rate_limit = { cap } });
 	send_request(client,
 		     &(struct mws_msg){ .type = MWS_QUERY,
 					.query = { .version = MWS_PROTOCOL_VERSION,
@@ -251,6 +262,10 @@ static bool handle_message(struct mws_client *client, struct mws_frame frame,
 		return false;
 	if (msg.type == MWS_ERROR && (msg.error.fatal || client->state != STATE_ACTIVE)) {
 		handle_error(client, &msg.error);
+		return true;
+	}
+	if (msg.type == MWS_RATE_LIMIT) {
+		limit_rate(client, msg.rate_limit.bytes_per_s);
 		return true;
 	}
 	if (early)

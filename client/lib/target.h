@@ -42,4 +42,5 @@ struct mws_target {
 	bool batch; /* ask the user nothing */
 	uint32_t capabilities;
 	enum MwsEncoding encoding;
+	uint64_t max_bytes_per_s; /* each way; 0 for no cap */
 };

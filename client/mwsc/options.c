@@ -53,6 +53,7 @@ static const struct mws_config_key keys[] = {
 	{ "Encoding", MWS_CONFIG_CHOICE, AT(encoding), CHOICES("auto", "lossless", "av1") },
 	{ "HostName", MWS_CONFIG_TEXT, AT(host_name) },
 	{ "IdentityFile", MWS_CONFIG_LIST, AT(identity_files) },
+	{ "MaxBandwidth", MWS_CONFIG_RATE, AT(max_bytes_per_s), .min = MWS_MIN_RATE_LIMIT },
 	{ "Port", MWS_CONFIG_NUMBER, AT(port), .min = 1, .max = UINT16_MAX },
 	{ "ProxyCommand", MWS_CONFIG_LINE, AT(proxy_command) },
 	{ "RemoteProgram", MWS_CONFIG_LINE, AT(remote_program) },
@@ -314,6 +315,7 @@ bool options_init(struct options *options, int argc, char **argv, struct mws_err
 		.batch = values->batch,
 		.capabilities = MWS_CAP_WINDOWS | MWS_CAP_AV1 | MWS_CAP_STDIO,
 		.encoding = values->encoding,
+		.max_bytes_per_s = values->max_bytes_per_s,
 	};
 	if (!set_access(options, &arguments, named_user, error))
 		return false;

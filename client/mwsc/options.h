@@ -25,6 +25,7 @@ struct options {
 	struct options_values {
 		char *host_name, *user;
 		struct mws_config_list identity_files;
+		int max_bytes_per_s;
 		char *proxy_command, *ssh_command, *remote_program, *dns_server, *dns_anchor_file;
 		int use_ssh, dane_policy;
 		int port, host_policy, batch, encoding;

@@ -141,6 +141,10 @@ static bool attach_new_session(struct login *login, const char *user, struct mws
 	if (fd < 0)
 		return mws_fatal(fault, MWS_ERROR_RESOURCE, "%s", login->first_refusal.text);
 	wl_event_source_timer_update(login->timer, 0);
+	int cap = login->logins->settings->max_bytes_per_s;
+	if (cap)
+		peer_send(login->peer,
+			  &(struct mws_msg){ .type = MWS_RATE_LIMIT, .rate_limit = { cap } });
 	peer_send(login->peer,
 		  &(struct mws_msg){ .type = MWS_SURFACE_CAPS,
 				     .surface_caps = { MWS_PROTOCOL_VERSION, CAPABILITIES } });

@@ -15,6 +15,7 @@ static const struct mws_config_key keys[] = {
 	{ "GraceTime", MWS_CONFIG_SECONDS, AT(grace_s), .max = 365 * DAY_S },
 	{ "ListenAddress", MWS_CONFIG_TEXT, AT(listen_address) },
 	{ "LoginGraceTime", MWS_CONFIG_SECONDS, AT(login_grace_s), .min = 1, .max = MAX_LOGIN_S },
+	{ "MaxBandwidth", MWS_CONFIG_RATE, AT(max_bytes_per_s), .min = MWS_MIN_RATE_LIMIT },
 	{ "MaxSessions", MWS_CONFIG_NUMBER, AT(max_sessions), .min = 1, .max = 10000 },
 	{ "MaxStartups", MWS_CONFIG_NUMBER, AT(max_startups), .min = 1, .max = 10000 },
 	{ "Port", MWS_CONFIG_NUMBER, AT(port), .max = UINT16_MAX },

@@ -9,6 +9,7 @@ struct settings {
 	char *authorized_keys_file;
 	int grace_s, login_grace_s;
 	int max_startups, max_sessions;
+	int max_bytes_per_s; /* 0 for no cap */
 };
 
 /* Sets the defaults, and returns the means to change them. End with mws_config_finish. */

@@ -45,7 +45,8 @@ struct mws_assoc_stats {
 	uint64_t queued_bytes, queued_bulk_bytes; /* the first includes the second */
 	/* Of UDP payloads */
 	uint64_t sent_bytes, received_bytes;
-	uint64_t sent_packets, received_packets, lost_packets;
+	uint64_t sent_packets, received_packets;
+	uint64_t lost_packets; /* in either direction */
 };
 
 /* Takes its own references to the certificate and key. Several may be open at once. */

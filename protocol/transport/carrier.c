@@ -239,6 +239,10 @@ void mws_carrier_dispatch(struct mws_carrier *carrier)
 	     carrier->medium.impl->receive(carrier->medium.self, &datagram);
 	     i++)
 		handle_datagram(carrier, &datagram);
+	if (carrier->sealing) {
+		uint64_t missed = mws_path_count_missed(carrier->path);
+		carrier->stats.lost_packets = MWS_MAX(carrier->stats.lost_packets, missed);
+	}
 	check_timeouts(carrier);
 	/* The owner may take long over the messages, and the peer's window waits on our receipt. */
 	mws_carrier_advance(carrier, mws_now_us());
@@ -314,6 +318,6 @@ struct mws_assoc_stats mws_carrier_get_stats(const struct mws_carrier *carrier)
 	struct mws_assoc_stats stats = carrier->stats;
 	stats.rtt_us = flight.rtt_us;
 	stats.bytes_per_s = flight.bytes_per_s * PAYLOAD_PERCENT / 100;
-	stats.lost_packets = flight.lost_packets;
+	stats.lost_packets += flight.lost_packets;
 	return stats;
 }

@@ -20,7 +20,6 @@
 #define HEADROOM 1.2
 #define BACK_OFF 0.92
 #define COMPETING_BACK_OFF 0.75
-#define COMPETING_SHARE 0.45
 #define USUAL_GROWTH 0.025 /* a round */
 #define USUAL_QUEUE_US (4.0 * MWS_MS)
 #define NOISE_US (1.5 * MWS_MS)
@@ -49,7 +48,7 @@ double mws_congestion_get_estimate(const struct mws_congestion *congestion)
  */
 static double slowness(const struct mws_congestion *congestion)
 {
-	return MWS_CLAMP(sqrt(USUAL_RATE / congestion->pace), 0.5, 3);
+	return MWS_CLAMP(sqrt(USUAL_RATE / congestion->pace), 0.5, 5);
 }
 
 static double packet_us(const struct mws_congestion *congestion)
@@ -73,7 +72,7 @@ static double bearable_queue_us(const struct mws_congestion *congestion)
 
 size_t mws_congestion_get_window(const struct mws_congestion *congestion)
 {
-	if (!congestion->gauge.busy_bytes)
+	if (congestion->starting && !congestion->gauge.busy_bytes)
 		return FIRST_WINDOW;
 	double time_us = 1.1 * mws_gauge_get_min_rtt_us(&congestion->gauge) + 15 * MWS_MS +
 		4 * congestion->gauge.jitter_us;
@@ -92,20 +91,21 @@ void mws_congestion_add_loss(struct mws_congestion *congestion, size_t size, int
 	congestion->settled_bytes += size;
 }
 
-static bool is_loss_heavy(struct mws_congestion *congestion)
+/* The share of recent packets that were lost, if that is too many to be chance; otherwise 0. */
+static double heavy_loss(struct mws_congestion *congestion)
 {
-	double excess = congestion->settled_bytes / LOSS_MEMORY;
-	if (excess < 1)
-		return false;
+	double excess = MWS_MAX(congestion->settled_bytes / LOSS_MEMORY, 1);
 	congestion->lost_bytes /= excess;
 	congestion->settled_bytes /= excess;
-	return congestion->lost_bytes > HEAVY_LOSS * congestion->settled_bytes;
+	if (congestion->lost_bytes <= HEAVY_LOSS * LOSS_MEMORY)
+		return 0;
+	return congestion->lost_bytes / congestion->settled_bytes;
 }
 
 static void back_off(struct mws_congestion *congestion, double pace, int64_t rest_until_us)
 {
 	congestion->peak = mws_congestion_get_estimate(congestion);
-	congestion->pace = pace;
+	congestion->pace = MWS_MAX(pace, MIN_RATE);
 	congestion->rest_until_us = rest_until_us;
 	congestion->starting = false;
 	congestion->lost_bytes = congestion->settled_bytes = 0;
@@ -120,10 +120,10 @@ static void grow(struct mws_congestion *congestion, const struct mws_reading *re
 {
 	/* On a slow link, gathering a reading delays the answer as much as the round trip does. */
 	double rounds = MWS_MIN(
-		reading->duration_us / (round_us(congestion) + 6 * packet_us(congestion)), 1);
+		reading->duration_us / (round_us(congestion) + 3 * packet_us(congestion)), 1);
 	/* The further past the old limit, the surer that it has moved, and the faster the search.
 	 */
-	double haste = MWS_CLAMP(congestion->pace / congestion->peak - 1.05, 0, 0.5);
+	double haste = MWS_CLAMP(congestion->pace / congestion->peak - 1.1, 0, 0.5);
 	congestion->pace *= 1 + rounds * (USUAL_GROWTH * slowness(congestion) + haste);
 }
 
@@ -142,9 +142,8 @@ static void keep_queue_empty(struct mws_congestion *congestion, const struct mws
 	    ++congestion->vain_rests > MAX_VAIN_RESTS) {
 		congestion->competing = true;
 		congestion->checked_us = now_us;
-		congestion->pace =
-			MWS_MAX(congestion->pace, COMPETING_SHARE * congestion->uncontested);
-	} else if (queued || is_loss_heavy(congestion)) {
+		congestion->pace = MWS_MAX(congestion->pace, congestion->uncontested / 2);
+	} else if (queued) {
 		/* The queue has grown since then, and only an empty one shows the path's own delay.
 		 */
 		int64_t queue_us =
@@ -161,6 +160,21 @@ static void keep_queue_empty(struct mws_congestion *congestion, const struct mws
 	}
 }
 
+/*
+ * Reno's packet a round. A pace does not slow by itself as the queue grows, as a window does, so
+ * past an equal share the step shrinks. Below it, a deep queue would make Reno take minutes.
+ */
+static void grow_competing(struct mws_congestion *congestion, const struct mws_reading *reading)
+{
+	double round_s = round_us(congestion) / MWS_SECOND;
+	double share = congestion->pace / congestion->uncontested;
+	double step = PACKET_SIZE / round_s * MWS_CLAMP(3 * (0.85 - share), 0.15, 1);
+	if (share < 0.5)
+		step = MWS_MAX(step, congestion->pace * MWS_MIN(round_s, 0.5));
+	if (congestion->pace < START_HEADROOM * congestion->capacity)
+		congestion->pace += step * MWS_MIN(reading->duration_us / round_us(congestion), 2);
+}
+
 static void compete(struct mws_congestion *congestion, const struct mws_reading *reading,
 		    int64_t now_us)
 {
@@ -171,19 +185,13 @@ static void compete(struct mws_congestion *congestion, const struct mws_reading 
 	int64_t period_us = CHECK_PERIOD_US;
 	while (period_us < 16 * reading->queue_us)
 		period_us *= 2;
-	double round_s = round_us(congestion) / MWS_SECOND;
 	if (now_us / period_us != congestion->checked_us / period_us) {
 		congestion->checked_us = now_us;
 		congestion->rest_until_us = now_us + reading->queue_us * 9 / 8;
 	} else if (congestion->fresh_losses) {
 		back_off(congestion, COMPETING_BACK_OFF * congestion->pace, now_us);
 	} else {
-		double rounds = MWS_MIN(reading->duration_us / round_us(congestion), 2);
-		double step = PACKET_SIZE / round_s;
-		if (congestion->pace < COMPETING_SHARE * congestion->uncontested)
-			step = MWS_MAX(step, congestion->pace * MWS_MIN(round_s, 0.5));
-		if (congestion->pace < START_HEADROOM * congestion->capacity)
-			congestion->pace += rounds * step;
+		grow_competing(congestion, reading);
 	}
 }
 
@@ -191,9 +199,10 @@ static void follow(struct mws_congestion *congestion, const struct mws_reading *
 		   int64_t now_us)
 {
 	congestion->capacity = MWS_MAX(reading->bytes_per_s, MIN_RATE);
-	congestion->queue_us = MWS_MIN(reading->queue_us, 2 * MWS_SECOND);
+	congestion->queue_us = reading->queue_us;
+	congestion->uncontested = MWS_MAX(congestion->uncontested, congestion->capacity);
 	if (reading->queue_us <= empty_queue_us(congestion)) {
-		congestion->uncontested = congestion->capacity;
+		congestion->uncontested *= 0.99;
 		congestion->competing = false;
 		congestion->vain_rests = 0;
 	}
@@ -215,6 +224,11 @@ void mws_congestion_add_timing(struct mws_congestion *congestion, const struct m
 	if (timing->sent_us >= congestion->rest_until_us)
 		congestion->settled_bytes += timing->delivered_bytes - congestion->delivered_bytes;
 	congestion->delivered_bytes = timing->delivered_bytes;
+	/* This holds whatever the peer says of times: it cannot hide losses. */
+	double loss = heavy_loss(congestion);
+	if (loss)
+		back_off(congestion,
+			 MWS_MAX(1 - loss, 0.5) * mws_congestion_get_estimate(congestion), now_us);
 
 	struct mws_reading reading;
 	if (mws_gauge_add(&congestion->gauge, timing, &reading)) {
@@ -226,7 +240,7 @@ void mws_congestion_add_timing(struct mws_congestion *congestion, const struct m
 		if (reading.bytes_per_s)
 			follow(congestion, &reading, now_us);
 		congestion->fresh_losses = 0;
-	} else if (!congestion->gauge.busy_bytes && timing->rtt_us) {
+	} else if (congestion->starting && !congestion->gauge.busy_bytes && timing->rtt_us) {
 		double rate =
 			FIRST_WINDOW * MWS_SECOND / mws_gauge_get_min_rtt_us(&congestion->gauge);
 		congestion->pace = MWS_CLAMP(rate, FIRST_RATE, MAX_FIRST_RATE);

@@ -26,7 +26,7 @@ struct mws_congestion {
 
 	unsigned vain_rests;
 	int64_t hoped_queue_us; /* a longer one shows that the last rest was in vain */
-	double uncontested; /* the estimate before the first of those rests */
+	double uncontested; /* the best capacity seen lately */
 	bool competing;
 	int64_t checked_us;
 };

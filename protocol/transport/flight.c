@@ -14,7 +14,9 @@ enum {
 	INITIAL_RTT_US = 100 * MWS_MS,
 	MAX_PROBE_INTERVAL_US = 250 * MWS_MS,
 	MAX_REORDER_US = 32 * MWS_MS,
-	MEAN_TRAP_INTERVAL = 512,
+	/* Traps thin out, so that they hardly count as loss. */
+	FIRST_TRAP_SPAN = 512,
+	MAX_TRAP_SPAN = 16384,
 };
 
 TAILQ_HEAD(parcels, mws_parcel);
@@ -52,8 +54,8 @@ static void set_trap(struct mws_flight *flight)
 {
 	flight->seed = flight->seed * 6364136223846793005 + 1442695040888963407;
 	flight->last_trap = flight->next_trap;
-	flight->next_trap =
-		flight->next_number + 16 + (flight->seed >> 33) % (2 * MEAN_TRAP_INTERVAL);
+	uint64_t span = MWS_CLAMP(2 * flight->next_number, FIRST_TRAP_SPAN, MAX_TRAP_SPAN);
+	flight->next_trap = flight->next_number + span / 8 + (flight->seed >> 33) % span;
 }
 
 struct mws_flight *mws_flight_create(uint64_t seed)
@@ -259,6 +261,13 @@ const struct mws_parcel *mws_flight_next(struct mws_flight *flight, int64_t now_
 	flight->sent_urgent_bytes += parcel->urgent ? wire_size(parcel) : 0;
 	flight->paced_until_us += duration_us(flight, wire_size(parcel));
 	return parcel;
+}
+
+void mws_flight_pay_for_repeat(struct mws_flight *flight, const struct mws_parcel *parcel)
+{
+	flight->paced_until_us += duration_us(flight, wire_size(parcel));
+	/* The peer reports no repeat, so a train with one in it would seem slow. */
+	flight->train++;
 }
 
 static void measure_rtt(struct mws_flight *flight, int64_t rtt_us)

@@ -47,6 +47,8 @@ bool mws_flight_add(struct mws_flight *flight, struct mws_bytes chunk, bool urge
 
 /* The parcel to send now, or null. It lasts until the next call on flight. */
 const struct mws_parcel *mws_flight_next(struct mws_flight *flight, int64_t now_us);
+/* Charges the pace for sending parcel a second time. */
+void mws_flight_pay_for_repeat(struct mws_flight *flight, const struct mws_parcel *parcel);
 /* For a packet that asks for no receipt. */
 uint64_t mws_flight_take_number(struct mws_flight *flight);
 uint64_t mws_flight_peek_number(const struct mws_flight *flight);

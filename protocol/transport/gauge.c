@@ -13,6 +13,7 @@ enum {
 	MIN_READING_US = 5 * MWS_MS,
 	MAX_READING_US = 20 * MWS_MS, /* before jitter stretches it */
 	MAX_JUMP_US = 25 * MWS_MS,
+	MAX_QUEUE_US = 2 * MWS_SECOND,
 	/* A wait that is surely in a queue, and not noise. */
 	CLEAR_QUEUE_US = 5 * MWS_MS,
 };
@@ -83,6 +84,10 @@ static void measure_rate(struct mws_gauge *gauge, struct mws_reading *reading)
 	double memory_us =
 		8 * gauge->jitter_us + MWS_MAX(fresh_us, passing_us(gauge, MIN_MEMORY_BYTES));
 	double kept = memory_us / MWS_MAX(gauge->busy_us, memory_us + fresh_us);
+	/* The path has changed, and the past says nothing of it. */
+	if (reading->queue_us > 2 * CLEAR_QUEUE_US + 2 * gauge->jitter_us &&
+	    fresh_us > 3 * passing_us(gauge, gauge->fresh.busy_bytes) + gauge->jitter_us)
+		kept = 0;
 	gauge->busy_bytes = kept * gauge->busy_bytes + gauge->fresh.busy_bytes;
 	gauge->busy_us = kept * gauge->busy_us + fresh_us;
 	reading->bytes_per_s = gauge->busy_bytes * MWS_SECOND / gauge->busy_us;
@@ -97,7 +102,8 @@ static struct mws_reading take_reading(struct mws_gauge *gauge, int64_t duration
 	struct mws_reading reading = {
 		.first_sent_us = gauge->fresh.first_sent_us,
 		.duration_us = duration_us,
-		.queue_us = MWS_MAX(gauge->fresh.least_delay_us - floor_get(&gauge->delay), 0),
+		.queue_us = MWS_CLAMP(gauge->fresh.least_delay_us - floor_get(&gauge->delay), 0,
+				      MAX_QUEUE_US),
 		.last_queue_us = delay_us(&gauge->last) - floor_get(&gauge->delay),
 		.used_bytes_per_s = gauge->fresh.bytes * MWS_SECOND /
 			MWS_MAX(gauge->last.arrived_us - gauge->fresh.previous_arrived_us, 1),

@@ -26,6 +26,7 @@ struct mws_path {
 	struct mws_seal *sending, *receiving;
 	struct mws_flight *flight;
 	struct mws_arrivals arrivals;
+	uint64_t opened_packets;
 	mws_path_output *output;
 	void *data;
 	uint8_t header[MWS_PACKET_HEADER_SIZE];
@@ -200,9 +201,11 @@ void mws_path_flush(struct mws_path *path, int64_t now_us)
 		struct datagram datagram;
 		transmit(path, parcel->number, FLAG_WANTS_RECEIPT,
 			 (struct mws_bytes){ parcel->chunks, parcel->size }, now_us, &datagram);
-		if (datagram.size && should_repeat(path, parcel))
-			path->repeats[(path->first_repeat + path->repeat_count++) % MAX_REPEATS] =
-				(struct repeat){ now_us + REPEAT_DELAY_US, datagram };
+		if (!datagram.size || !should_repeat(path, parcel))
+			continue;
+		mws_flight_pay_for_repeat(path->flight, parcel);
+		path->repeats[(path->first_repeat + path->repeat_count++) % MAX_REPEATS] =
+			(struct repeat){ now_us + REPEAT_DELAY_US, datagram };
 	}
 	while (answer_deadline_us(path) <= now_us)
 		transmit_control(path, (struct mws_bytes){ 0 }, now_us);
@@ -213,6 +216,11 @@ int64_t mws_path_get_deadline_us(const struct mws_path *path)
 	int64_t deadline_us = mws_flight_get_deadline_us(path->flight);
 	deadline_us = MWS_MIN(deadline_us, repeat_deadline_us(path));
 	return MWS_MIN(deadline_us, answer_deadline_us(path));
+}
+
+uint64_t mws_path_count_missed(const struct mws_path *path)
+{
+	return path->arrivals.seen.end - path->opened_packets;
 }
 
 enum mws_path_verdict mws_path_open(struct mws_path *path, uint8_t *datagram, size_t size,
@@ -230,6 +238,7 @@ enum mws_path_verdict mws_path_open(struct mws_path *path, uint8_t *datagram, si
 	    !mws_seal_open(path->receiving, number, (struct mws_bytes){ datagram, CLEAR_SIZE },
 			   datagram + CLEAR_SIZE, inner_size))
 		return MWS_PATH_DROPPED;
+	path->opened_packets++;
 	mws_arrivals_add(&path->arrivals, number, chunk.flags & FLAG_WANTS_RECEIPT, arrived_us);
 
 	struct mws_reader inner = { .rest = { datagram + CLEAR_SIZE, inner_size } };

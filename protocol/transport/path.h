@@ -36,6 +36,8 @@ void mws_path_send(struct mws_path *path, struct mws_bytes packet, bool timeout,
 /* Outputs all that is due. */
 void mws_path_flush(struct mws_path *path, int64_t now_us);
 int64_t mws_path_get_deadline_us(const struct mws_path *path);
+/* Of the peer's packets. It falls when one comes late. */
+uint64_t mws_path_count_missed(const struct mws_path *path);
 
 /*
  * Opens, in place, a datagram that has passed mws_packet_check. packet is then what SCTP should

@@ -71,6 +71,30 @@ static int64_t parse_seconds(const char *text)
 	return total;
 }
 
+/* A bare number is refused: it could mean bits, bytes or megabits. */
+static bool parse_rate(const struct mws_config_key *key, const char *text, int *bytes_per_s,
+		       struct mws_error *error)
+{
+	static const char units[] = "kmg";
+	static const int unit_bytes[] = { 125, 125000, 125000000 };
+	const char *rest = text;
+	double count = read_digits(&rest);
+	if (*rest == '.') {
+		double weight = 1;
+		while (isdigit((unsigned char)*++rest))
+			count += (*rest - '0') * (weight /= 10);
+	}
+	const char *unit = *rest && !rest[1] ? strchr(units, tolower((unsigned char)*rest)) : NULL;
+	double rate = unit ? count * unit_bytes[unit - units] : 0;
+	if ((rate < key->min || rate > 10.0 * unit_bytes[2]) && strcasecmp(text, "none") != 0)
+		return mws_fail(
+			error,
+			"%s must be none, or bits a second from %dk to 10G, such as 20M, not \"%s\"",
+			key->name, key->min / unit_bytes[0], text);
+	*bytes_per_s = rate;
+	return true;
+}
+
 static bool parse_choice(const struct mws_config_key *key, const char *text, int *index,
 			 struct mws_error *error)
 {
@@ -94,6 +118,8 @@ static bool parse_value(const struct mws_config_key *key, const char *text, int 
 		return true;
 	if (key->type == MWS_CONFIG_CHOICE)
 		return parse_choice(key, text, number, error);
+	if (key->type == MWS_CONFIG_RATE)
+		return parse_rate(key, text, number, error);
 
 	bool is_time = key->type == MWS_CONFIG_SECONDS;
 	const char *rest = text;

@@ -18,6 +18,7 @@ enum mws_config_type {
 	MWS_CONFIG_LIST, /* struct mws_config_list: every value is added */
 	MWS_CONFIG_NUMBER, /* int */
 	MWS_CONFIG_SECONDS, /* int, from "90" or "1h30m" */
+	MWS_CONFIG_RATE, /* int, bytes a second, from bits as "500k" or "2.5M"; 0 from "none" */
 	MWS_CONFIG_CHOICE, /* int, the index in choices */
 };
 

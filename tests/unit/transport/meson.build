@@ -7,6 +7,11 @@ unit_tests += {
 		'sources': files('backlog.c', '../../../compositor/link/budget.c'),
 		'dependencies': transport,
 	},
+	'transport-congestion': {
+		'sources': files('congestion.c', 'simulation.c'),
+		'dependencies': transport,
+	},
+	'transport-path': { 'sources': files('path.c'), 'dependencies': transport },
 	'transport-sctp': { 'sources': files('sctp.c'), 'dependencies': transport },
 	'transport-seals': {
 		'sources': files('pair.c', 'seals.c'),

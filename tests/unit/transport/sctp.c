@@ -111,14 +111,19 @@ static void test_all_that_has_room_leaves_at_once_and_is_kept(void **state)
 	assert_int_equal(carry(&sides->client, &sides->server, 1), sent);
 }
 
-static void test_window_reopens_after_a_timeout(void **state)
+static void test_timeout_sends_one_packet_and_the_window_reopens(void **state)
 {
 	struct sides *sides = *state;
 	struct side *client = &sides->client;
 	assert_true(send_message(client, 0, 16384));
 	client->count = 0;
-	pass_time(MWS_SECOND);
-	assert_in_range(client->timeouts, 0, 1);
+	/* usrsctp sends again only what has also grown old by the wall clock. */
+	for (int64_t limit_us = mws_now_us() + 30 * MWS_SECOND; !client->timeouts;) {
+		assert_true(mws_now_us() < limit_us);
+		mws_poll_until(NULL, 0, mws_now_us() + 10 * MWS_MS);
+		pass_time(MWS_SECOND);
+	}
+	assert_int_equal(client->timeouts, 1);
 	for (int i = 0; i < 500; i++)
 		assert_true(send_message(client, 1, 1100));
 	assert_true(carry(client, &sides->server, 0) >= 500);
@@ -157,7 +162,7 @@ int main(void)
 {
 	const struct CMUnitTest tests[] = {
 		TEST(test_all_that_has_room_leaves_at_once_and_is_kept),
-		TEST(test_window_reopens_after_a_timeout),
+		TEST(test_timeout_sends_one_packet_and_the_window_reopens),
 		TEST(test_message_passes_one_that_is_half_there),
 		TEST(test_deadline_covers_the_sack_and_then_ends),
 	};
