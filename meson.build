@@ -59,6 +59,7 @@ subdir('xwayland')
 subdir('compositor')
 subdir('client')
 subdir('docs')
+subdir('contrib/system')
 if get_option('tests').allowed()
 	subdir('tests')
 endif

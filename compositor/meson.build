@@ -7,7 +7,8 @@ daemon = declare_dependency(
 	dependencies: [ipc, trust],
 	link_with: static_library(
 		'mws-daemon',
-		'daemon/auth.c',
+		'daemon/check.c',
+	'daemon/devices.c',
 		'daemon/listener.c',
 		'daemon/login.c',
 		'daemon/sessions.c',
@@ -18,12 +19,25 @@ daemon = declare_dependency(
 
 executable('mwsd', 'daemon/main.c', dependencies: daemon, install: true)
 
+mws_auth = executable(
+	'mws-auth',
+	'auth/lists.c',
+	'auth/main.c',
+	'auth/rules.c',
+	'auth/stack.c',
+	dependencies: [ipc, pam, trust],
+	install: true,
+	install_dir: helper_dir,
+)
+
 executable(
 	'mws-monitor',
+	'monitor/account.c',
 	'monitor/descendants.c',
+	'monitor/environment.c',
 	'monitor/main.c',
 	'monitor/runtime_dir.c',
-	dependencies: ipc,
+	dependencies: [ipc, pam],
 	install: true,
 	install_dir: helper_dir,
 )
@@ -35,7 +49,8 @@ executable(
 	'link/listener.c',
 	'link/main.c',
 	'link/relay.c',
-	dependencies: transport,
+	'link/sandbox.c',
+	dependencies: [ipc, transport],
 	install: true,
 	install_dir: helper_dir,
 )

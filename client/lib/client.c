@@ -3,10 +3,23 @@
 #include "client/lib/host_check.h"
 #include "client/lib/key_login.h"
 #include "protocol/trust/known_hosts.h"
+#include "protocol/util/utf8.h"
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
 #include <unistd.h>
+
+#define PASSWORD_TRIES 3
+/* PAM may be waiting for the user's telephone, or holding back a guesser. */
+#define CHECK_TIMEOUT_US (600 * MWS_SECOND)
+
+enum question {
+	QUESTION_NONE,
+	QUESTION_HOST,
+	QUESTION_PASSPHRASE,
+	QUESTION_PASSWORD,
+	QUESTION_PROMPT,
+};
 
 enum state {
 	STATE_DIALING,
@@ -26,7 +39,13 @@ struct mws_client {
 	struct mws_dialer *dialer;
 	struct mws_key_login *key_login; /* null once logged in */
 	struct mws_login_scope scope;
-	bool has_nonce, asking;
+	bool has_nonce;
+	enum question asking;
+	bool may_use_password; /* the host offers it, and the user can be asked */
+	bool keys_failed, responded;
+	struct mws_error key_failure;
+	int password_tries;
+	bool must_redial; /* a refusal has ended this association, but not the login */
 	int64_t reply_due_us; /* until logged in */
 };
 
@@ -56,24 +75,43 @@ void mws_client_send(struct mws_client *client, const struct mws_msg *msg)
 static void send_request(void *data, const struct mws_msg *msg)
 {
 	struct mws_client *client = data;
-	client->reply_due_us = mws_now_us() + MWS_DIALER_TIMEOUT_US;
+	client->responded |= msg->type == MWS_AUTH_RESPONSE;
+	client->reply_due_us =
+		mws_now_us() + (client->responded ? CHECK_TIMEOUT_US : MWS_DIALER_TIMEOUT_US);
 	mws_client_send(client, msg);
 }
 
-static void ask(struct mws_client *client, const char *question, bool secret)
+static void ask(struct mws_client *client, enum question kind, const char *question, bool secret)
 {
-	client->asking = true;
+	client->asking = kind;
 	client->listener->ask(client->data, question, secret);
 }
 
 static void handle_passphrase_needed(void *data, const char *question)
 {
-	ask(data, question, true);
+	ask(data, QUESTION_PASSPHRASE, question, true);
+}
+
+static void fall_back_on_password(struct mws_client *client)
+{
+	if (!client->may_use_password) {
+		end(client, "%s", client->key_failure.text);
+		return;
+	}
+	mws_log(MWS_LOG_DEBUG, "%s", client->key_failure.text);
+	char text[1024];
+	snprintf(text, sizeof(text), "%s@%s's password: ", client->target->user,
+		 client->target->host);
+	mws_utf8_sanitize(text, sizeof(text), text, strlen(text));
+	ask(client, QUESTION_PASSWORD, text, true);
 }
 
 static void handle_no_key_left(void *data, const struct mws_error *error)
 {
-	end(data, "%s", error->text);
+	struct mws_client *client = data;
+	client->keys_failed = true;
+	client->key_failure = *error;
+	fall_back_on_password(client);
 }
 
 static const struct mws_key_login_listener key_login_listener = {
@@ -109,25 +147,56 @@ static void greet(struct mws_client *client, bool host_is_new)
 						   .encoding = client->target->encoding } });
 }
 
-void mws_client_answer(struct mws_client *client, const char *answer)
+static void send_password(struct mws_client *client, const char *password)
 {
-	if (!client->asking)
-		return;
-	client->asking = false;
-	if (client->state == STATE_LOGIN)
-		mws_key_login_answer(client->key_login, answer);
-	if (client->state != STATE_CONFIRMING_HOST)
-		return;
+	uint8_t space[MWS_MAX_USER_LENGTH + MWS_MAX_ANSWER_SIZE + 2];
+	struct mws_writer credential = { .data = space, .capacity = sizeof(space) };
+	mws_password_credential_write(mws_text(client->target->user), mws_text(password),
+				      &credential);
+	client->password_tries++;
+	send_request(client,
+		     &(struct mws_msg){ .type = MWS_AUTH_RESPONSE,
+					.auth_response = { mws_text(MWS_MECHANISM_PAM),
+							   mws_written(&credential) } });
+	explicit_bzero(space, sizeof(space));
+}
+
+static void confirm_host(struct mws_client *client, const char *answer)
+{
 	if (answer &&
 	    (strcasecmp(answer, "yes") == 0 || strcmp(answer, client->scope.host.text) == 0))
 		greet(client, true);
 	else if (answer && *answer && strcasecmp(answer, "no") != 0)
-		ask(client, "Type yes, no or the fingerprint: ", false);
+		ask(client, QUESTION_HOST, "Type yes, no or the fingerprint: ", false);
 	else
 		end(client,
 		    "%s is not a known host, and its key %s was not confirmed; answer yes, or use -o "
 		    "StrictHostKeyChecking=accept-new",
 		    client->target->host, client->scope.host.text);
+}
+
+void mws_client_answer(struct mws_client *client, const char *answer)
+{
+	enum question question = client->asking;
+	client->asking = QUESTION_NONE;
+	if (!question || client->state == STATE_ENDED)
+		return;
+	if (question == QUESTION_HOST)
+		confirm_host(client, answer);
+	else if (question == QUESTION_PASSPHRASE)
+		mws_key_login_answer(client->key_login, answer);
+	else if (!answer && question == QUESTION_PASSWORD)
+		end(client, "no password was given, and %s", client->key_failure.text);
+	else if (!answer)
+		end(client, "a question from %s was not answered", client->target->host);
+	else if (strlen(answer) > MWS_MAX_ANSWER_SIZE)
+		end(client, "the answer is longer than %d bytes", MWS_MAX_ANSWER_SIZE);
+	else if (question == QUESTION_PASSWORD)
+		send_password(client, answer);
+	else
+		send_request(client,
+			     &(struct mws_msg){ .type = MWS_AUTH_REPLY,
+						.auth_reply = { mws_text(answer) } });
 }
 
 static enum mws_host_verdict check_host(struct mws_client *client, X509 *certificate,
@@ -167,7 +236,7 @@ static void handle_secured(void *data)
 		return;
 	if (verdict == MWS_VERDICT_ASK) {
 		client->state = STATE_CONFIRMING_HOST;
-		ask(client, question.text, false);
+		ask(client, QUESTION_HOST, question.text, false);
 	} else {
 		greet(client, verdict == MWS_VERDICT_LEARN);
 	}
@@ -178,6 +247,23 @@ void mws_device_format_line(const struct mws_identity *device, char *line, size_
 	char name[MWS_MAX_HOST_LENGTH + 1] = "";
 	gethostname(name, sizeof(name) - 1);
 	snprintf(line, capacity, "%s %s", device->fingerprint.text, name);
+}
+
+/* Each refusal ends its association, so the next try needs another. */
+static void handle_denial(struct mws_client *client)
+{
+	if (!client->keys_failed)
+		mws_key_login_explain_refusal(client->key_login, &client->key_failure);
+	client->keys_failed = true;
+	if (!client->may_use_password || client->asking)
+		end(client, "%s", client->key_failure.text);
+	else if (client->password_tries == PASSWORD_TRIES)
+		end(client, "%s does not accept that password for user %s", client->target->host,
+		    client->target->user);
+	else
+		client->must_redial = true;
+	if (client->must_redial && client->password_tries)
+		mws_log(MWS_LOG_INFO, "permission denied; try again");
 }
 
 static void handle_error(struct mws_client *client, const struct mws_msg_error *error)
@@ -192,8 +278,7 @@ static void handle_error(struct mws_client *client, const struct mws_msg_error *
 		    "~/.config/mws/authorized_devices there: %s",
 		    host, words.text);
 	} else if (denied && error->offending_type == MWS_AUTH_RESPONSE) {
-		mws_key_login_explain_refusal(client->key_login, &words);
-		end(client, "%s", words.text);
+		handle_denial(client);
 	} else {
 		end(client, "%s says: %.*s", host, MWS_TEXT_ARGS(error->description));
 	}
@@ -206,6 +291,25 @@ static bool offers(struct mws_bytes mechanisms, const char *name)
 		if (mws_bytes_equal(mws_read_string(&reader, 1), mws_text(name)))
 			return true;
 	return false;
+}
+
+/* The host's words follow its name, so that they cannot pass for a question of ours. */
+static bool handle_prompt(struct mws_client *client, const struct mws_msg_auth_prompt *prompt,
+			  struct mws_fault *fault)
+{
+	if (!client->responded || client->asking)
+		return mws_fatal(fault, MWS_ERROR_PROTOCOL, "a prompt came out of turn");
+	char text[2 * MWS_MAX_PROMPT_SIZE];
+	snprintf(text, sizeof(text), "(%s@%s) %.*s", client->target->user, client->target->host,
+		 MWS_TEXT_ARGS(prompt->text));
+	mws_utf8_sanitize(text, sizeof(text), text, strlen(text));
+	if (prompt->style == MWS_PROMPT_NOTICE)
+		mws_log(MWS_LOG_INFO, "%s", text);
+	else if (client->target->batch)
+		end(client, "BatchMode is on, and the host has a question: %s", text);
+	else
+		ask(client, QUESTION_PROMPT, text, prompt->style == MWS_PROMPT_SECRET);
+	return true;
 }
 
 static bool handle_login_message(struct mws_client *client, const struct mws_msg *msg,
@@ -222,8 +326,15 @@ static bool handle_login_message(struct mws_client *client, const struct mws_msg
 			return mws_fatal(fault, MWS_ERROR_PROTOCOL,
 					 "it offers no login by SSH key");
 		client->state = STATE_LOGIN;
-		mws_key_login_begin(client->key_login, &client->scope);
+		client->may_use_password = !client->target->batch &&
+			offers(msg->auth_challenge.mechanisms, MWS_MECHANISM_PAM);
+		if (client->keys_failed)
+			fall_back_on_password(client);
+		else
+			mws_key_login_begin(client->key_login, &client->scope);
 		return true;
+	case MWS_AUTH_PROMPT:
+		return handle_prompt(client, &msg->auth_prompt, fault);
 	case MWS_AUTH_KEY_ANSWER:
 		return mws_key_login_handle_answer(client->key_login, msg->auth_key_answer.accepted,
 						   fault);
@@ -279,7 +390,8 @@ static void handle_frame(void *data, struct mws_frame frame)
 {
 	struct mws_client *client = data;
 	struct mws_fault fault;
-	if (client->state == STATE_ENDED || handle_message(client, frame, &fault))
+	if (client->state == STATE_ENDED || client->must_redial ||
+	    handle_message(client, frame, &fault))
 		return;
 	mws_log(MWS_LOG_DEBUG, "refused a message: %s", fault.error.text);
 	/* Never answer an error with an error: two ends could go on for ever. */
@@ -294,6 +406,8 @@ static void handle_frame(void *data, struct mws_frame frame)
 static void handle_ended(void *data, enum mws_assoc_end how, const char *reason)
 {
 	struct mws_client *client = data;
+	if (client->must_redial)
+		return;
 	if (client->state == STATE_DIALING)
 		end(client, "%s", reason);
 	else if (how == MWS_ASSOC_CLOSED)
@@ -304,6 +418,25 @@ static void handle_ended(void *data, enum mws_assoc_end how, const char *reason)
 
 static const struct mws_assoc_listener assoc_listener = { handle_verify, handle_secured,
 							  handle_frame, handle_ended };
+
+static struct mws_dialer *dial(struct mws_client *client, struct mws_error *error)
+{
+	return mws_dialer_create(client->target, client->device, &assoc_listener, client, error);
+}
+
+static void redial(struct mws_client *client)
+{
+	struct mws_error error;
+	struct mws_dialer *dialer = dial(client, &error);
+	client->must_redial = client->has_nonce = client->responded = false;
+	if (!dialer) {
+		end(client, "%s", error.text);
+		return;
+	}
+	mws_dialer_destroy(client->dialer);
+	client->dialer = dialer;
+	client->state = STATE_DIALING;
+}
 
 struct mws_client *mws_client_create(const struct mws_target *target,
 				     const struct mws_identity *device,
@@ -318,7 +451,7 @@ struct mws_client *mws_client_create(const struct mws_target *target,
 	*client = (struct mws_client){
 		.target = target, .device = device, .listener = listener, .data = data
 	};
-	client->dialer = mws_dialer_create(target, device, &assoc_listener, client, error);
+	client->dialer = dial(client, error);
 	if (client->dialer)
 		client->key_login =
 			mws_key_login_create(target, &key_login_listener, client, error);
@@ -352,10 +485,12 @@ static int64_t reply_deadline_us(const struct mws_client *client)
 
 int64_t mws_client_prepare(struct mws_client *client, struct pollfd fds[MWS_CLIENT_FD_COUNT])
 {
+	if (client->must_redial)
+		redial(client);
 	int64_t dialer_us = mws_dialer_prepare(client->dialer, fds);
 	int64_t reply_us = reply_deadline_us(client);
 	fds[MWS_DIALER_FD_COUNT] = (struct pollfd){ .fd = key_login_fd(client), .events = POLLIN };
-	return MWS_MIN(dialer_us, reply_us);
+	return client->must_redial ? 0 : MWS_MIN(dialer_us, reply_us);
 }
 
 void mws_client_dispatch(struct mws_client *client, const struct pollfd fds[MWS_CLIENT_FD_COUNT])

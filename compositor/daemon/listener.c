@@ -2,7 +2,6 @@
 
 #include "compositor/ipc/helper.h"
 #include <openssl/x509.h>
-#include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
 #include <sys/wait.h>
@@ -35,13 +34,12 @@ static void handle_listening(struct listener *listener, const struct mws_msg_lis
 
 static void handle_link_started(struct listener *listener, const struct mws_msg_link_started *link)
 {
-	char origin[96];
-	snprintf(origin, sizeof(origin), "%.*s port %u", MWS_TEXT_ARGS(link->address), link->port);
 	int fd = mws_channel_take_fd(peer_get_channel(listener->peer));
 	if (fd >= 0)
-		listener->handlers->link_started(listener->data, fd, origin);
+		listener->handlers->link_started(listener->data, fd, link);
 	else
-		mws_log(MWS_LOG_ERROR, "dropped %s: too many open files", origin);
+		mws_log(MWS_LOG_ERROR, "dropped %.*s: too many open files",
+			MWS_TEXT_ARGS(link->address));
 }
 
 static bool handle_message(void *data, const struct mws_msg *msg, struct mws_fault *fault)

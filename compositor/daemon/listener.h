@@ -2,13 +2,14 @@
 #pragma once
 
 #include "protocol/trust/identity.h"
+#include "protocol/wire/message.h"
 #include <wayland-server-core.h>
 
 struct listener;
 
 struct listener_handlers {
-	/* fd is the channel to the new link, and now the handler's. origin is for the log. */
-	void (*link_started)(void *data, int fd, const char *origin);
+	/* fd is the channel to the new link, and now the handler's. */
+	void (*link_started)(void *data, int fd, const struct mws_msg_link_started *link);
 	/* It cannot listen, or it has died. Nothing follows. */
 	void (*failed)(void *data, const struct mws_error *error);
 };

@@ -1,7 +1,7 @@
 /* mwsd's conversation with each link: from the TLS signature to an attached session. */
 #pragma once
 
-#include "compositor/daemon/auth.h"
+#include "compositor/daemon/check.h"
 #include "compositor/daemon/sessions.h"
 #include "protocol/trust/identity.h"
 
@@ -10,12 +10,12 @@ struct logins {
 	struct wl_event_loop *loop;
 	const struct settings *settings;
 	const struct mws_identity *host;
-	const struct auth *auth;
+	struct checks *checks;
 	struct sessions *sessions;
 	struct wl_list list; /* the caller makes it empty */
 };
 
 /* Owns fd, the channel to a new link. */
-void logins_add(struct logins *logins, int fd, const char *origin);
+void logins_add(struct logins *logins, int fd, const struct mws_msg_link_started *link);
 /* Closes every link's channel. */
 void logins_finish(struct logins *logins);

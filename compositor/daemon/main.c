@@ -12,11 +12,11 @@
 static const char usage[] =
 	"usage: mwsd [-p port] [-l address] [-f file] [-o Key=value] [-t] [--fingerprint]\n"
 	"\n"
-	"Serves your graphical sessions to mwsc.\n"
+	"Serves graphical sessions to mwsc: as root every user's, and otherwise your own.\n"
 	"\n"
 	"  -p, --port PORT       listen on this UDP port: 49152 unless set; 0 picks a free one\n"
 	"  -l, --listen ADDRESS  listen on this address only\n"
-	"  -f FILE               read FILE in place of ~/.config/mws/mwsd.conf\n"
+	"  -f FILE               read FILE in place of mwsd.conf in ~/.config/mws or /etc/mws\n"
 	"  -o Key=value          set an option of that file; see mwsd(8)\n"
 	"  -t                    check the configuration and the host key, and exit\n"
 	"      --fingerprint     print this host's line for known_hosts, and exit\n"
@@ -36,10 +36,10 @@ struct daemon {
 	struct mws_error *error;
 };
 
-static void handle_link_started(void *data, int fd, const char *origin)
+static void handle_link_started(void *data, int fd, const struct mws_msg_link_started *link)
 {
 	struct daemon *daemon = data;
-	logins_add(&daemon->logins, fd, origin);
+	logins_add(&daemon->logins, fd, link);
 }
 
 static void handle_listener_failed(void *data, const struct mws_error *error)
@@ -86,20 +86,21 @@ static void run(struct daemon *daemon)
 }
 
 static bool serve(const struct settings *settings, const struct mws_identity *host,
-		  const struct auth *auth, struct mws_error *error)
+		  struct mws_error *error)
 {
 	struct wl_event_loop *loop = wl_event_loop_create();
 	if (!loop)
 		return mws_fail(error, "cannot make an event loop");
 	/* Whoever reads the log may go away first. */
 	signal(SIGPIPE, SIG_IGN);
+	struct checks checks = { .loop = loop, .settings = settings };
 	struct sessions sessions;
 	sessions_init(&sessions, loop, settings);
 	struct daemon daemon = {
 		.logins = { .loop = loop,
 			    .settings = settings,
 			    .host = host,
-			    .auth = auth,
+			    .checks = &checks,
 			    .sessions = &sessions },
 		.error = error,
 	};
@@ -112,17 +113,15 @@ static bool serve(const struct settings *settings, const struct mws_identity *ho
 
 static bool act(enum action action, const struct settings *settings, struct mws_error *error)
 {
-	struct auth auth;
 	struct mws_identity host;
-	if (!auth_init(&auth, settings->authorized_keys_file, error) ||
-	    !mws_identity_init(&host, "host.pem", error))
+	if (!mws_identity_init(&host, "host.pem", error))
 		return false;
 	if (action == ACTION_FINGERPRINT) {
 		char name[MWS_MAX_HOST_LENGTH + 1] = "";
 		gethostname(name, sizeof(name) - 1);
 		printf("%s %s\n", host.fingerprint.text, mws_host_name(name, settings->port).text);
 	}
-	bool good = action != ACTION_SERVE || serve(settings, &host, &auth, error);
+	bool good = action != ACTION_SERVE || serve(settings, &host, error);
 	mws_identity_finish(&host);
 	return good;
 }
@@ -162,6 +161,9 @@ int main(int argc, char **argv)
 {
 	mws_log_init("mwsd", MWS_LOG_INFO);
 	mws_fill_standard_fds();
+	/* Root's configuration folder is the machine's. */
+	if (getuid() == 0)
+		setenv("XDG_CONFIG_HOME", "/etc", true);
 	struct settings settings;
 	struct mws_config config = settings_init(&settings);
 	const char *file = NULL;
@@ -172,9 +174,6 @@ int main(int argc, char **argv)
 		fputs(usage, stdout);
 	else if (good && action == ACTION_VERSION)
 		puts("mwsd " MWS_VERSION);
-	else if (good && geteuid() == 0)
-		good = mws_fail(&error,
-				"cannot serve as root; start mwsd as the user who will log in");
 	else if (good)
 		good = settings_read(&config, file, &error) && act(action, &settings, &error);
 	good = good && mws_flush_stdout(&error);

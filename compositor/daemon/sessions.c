@@ -13,7 +13,7 @@
 struct session {
 	struct wl_list link;
 	struct sessions *sessions;
-	char *user;
+	char *user, *address;
 	struct mws_msg_attach attach;
 	/* Until it is first used: */
 	int link_fd;
@@ -31,6 +31,7 @@ static void session_destroy(struct session *session)
 	peer_destroy(session->monitor);
 	wl_list_remove(&session->link);
 	free(session->user);
+	free(session->address);
 	free(session);
 }
 
@@ -52,12 +53,16 @@ static const struct peer_listener monitor_listener = { handle_monitor_message,
 
 static bool start_monitor(struct session *session)
 {
-	char grace_s[16];
-	snprintf(grace_s, sizeof(grace_s), "%d", session->sessions->settings->grace_s);
+	const struct settings *settings = session->sessions->settings;
+	char grace_s[16], memory_mib[16], tasks[16];
+	snprintf(grace_s, sizeof(grace_s), "%d", settings->grace_s);
+	snprintf(memory_mib, sizeof(memory_mib), "%d", settings->session_memory_mib);
+	snprintf(tasks, sizeof(tasks), "%d", settings->session_tasks);
 	struct mws_error error;
 	pid_t pid;
 	session->monitor = helper_start(session->sessions->loop,
-					(char *[]){ "mws-monitor", session->user, grace_s, NULL },
+					(char *[]){ "mws-monitor", session->user, grace_s,
+						    session->address, memory_mib, tasks, NULL },
 					&monitor_listener, session, &pid, &error);
 	if (!session->monitor) {
 		mws_log(MWS_LOG_ERROR, "session %u: %s", session->attach.session_id, error.text);
@@ -114,8 +119,8 @@ static int open_socket(struct session *session)
 	return -1;
 }
 
-int sessions_add(struct sessions *sessions, const char *user, struct mws_msg_attach *attach,
-		 struct mws_error *error)
+int sessions_add(struct sessions *sessions, const char *user, const char *address,
+		 struct mws_msg_attach *attach, struct mws_error *error)
 {
 	if (wl_list_length(&sessions->list) >= sessions->settings->max_sessions) {
 		mws_fail(error, "the limit of %d sessions (MaxSessions) is reached; end one first",
@@ -129,11 +134,13 @@ int sessions_add(struct sessions *sessions, const char *user, struct mws_msg_att
 	}
 	attach->session_id = ++sessions->last_id;
 	attach->attachment = attach->seat_id = 1;
-	*session = (struct session){
-		.sessions = sessions, .user = strdup(user), .attach = *attach, .link_fd = -1
-	};
+	*session = (struct session){ .sessions = sessions,
+				     .user = strdup(user),
+				     .address = strdup(address),
+				     .attach = *attach,
+				     .link_fd = -1 };
 	wl_list_insert(&sessions->list, &session->link);
-	int fd = session->user ? open_socket(session) : -1;
+	int fd = session->user && session->address ? open_socket(session) : -1;
 	if (fd < 0) {
 		mws_fail(error, "cannot make a session: %s", strerror(errno));
 		session_destroy(session);

@@ -22,5 +22,5 @@ void sessions_finish(struct sessions *sessions);
  * comes with what the terminal asked for, and gets its numbers. No process starts until the link
  * writes to the socket; if it closes it instead, the session is forgotten.
  */
-int sessions_add(struct sessions *sessions, const char *user, struct mws_msg_attach *attach,
-		 struct mws_error *error);
+int sessions_add(struct sessions *sessions, const char *user, const char *address,
+		 struct mws_msg_attach *attach, struct mws_error *error);

@@ -10,15 +10,28 @@ enum {
 	DAY_S = 24 * 3600,
 };
 
+static const char *const no_yes[] = { "no", "yes", NULL };
+static const char *const device_policies[] = { "enrolled", "any", NULL };
+static const char *const root_policies[] = { "no", "prohibit-password", "yes", NULL };
+
 static const struct mws_config_key keys[] = {
+	{ "AllowGroups", MWS_CONFIG_WORDS, AT(allow_groups) },
+	{ "AllowUsers", MWS_CONFIG_WORDS, AT(allow_users) },
 	{ "AuthorizedKeysFile", MWS_CONFIG_TEXT, AT(authorized_keys_file) },
+	{ "Devices", MWS_CONFIG_CHOICE, AT(devices), .choices = device_policies },
 	{ "GraceTime", MWS_CONFIG_SECONDS, AT(grace_s), .max = 365 * DAY_S },
 	{ "ListenAddress", MWS_CONFIG_TEXT, AT(listen_address) },
 	{ "LoginGraceTime", MWS_CONFIG_SECONDS, AT(login_grace_s), .min = 1, .max = MAX_LOGIN_S },
 	{ "MaxBandwidth", MWS_CONFIG_RATE, AT(max_bytes_per_s), .min = MWS_MIN_RATE_LIMIT },
 	{ "MaxSessions", MWS_CONFIG_NUMBER, AT(max_sessions), .min = 1, .max = 10000 },
 	{ "MaxStartups", MWS_CONFIG_NUMBER, AT(max_startups), .min = 1, .max = 10000 },
+	{ "PasswordAuthentication", MWS_CONFIG_CHOICE, AT(passwords), .choices = no_yes },
+	{ "PermitRootLogin", MWS_CONFIG_CHOICE, AT(root_login), .choices = root_policies },
 	{ "Port", MWS_CONFIG_NUMBER, AT(port), .max = UINT16_MAX },
+	{ "SessionMemoryMiB", MWS_CONFIG_NUMBER, AT(session_memory_mib), .max = INT32_MAX },
+	{ "SessionTasks", MWS_CONFIG_NUMBER, AT(session_tasks), .max = 4 << 20 },
+	{ "StrictModes", MWS_CONFIG_CHOICE, AT(strict_modes), .choices = no_yes },
+	{ "UserDevices", MWS_CONFIG_CHOICE, AT(user_devices), .choices = no_yes },
 	{ 0 },
 };
 
@@ -30,6 +43,9 @@ struct mws_config settings_init(struct settings *settings)
 		.login_grace_s = 120,
 		.max_startups = 100,
 		.max_sessions = 100,
+		.passwords = true,
+		.strict_modes = true,
+		.user_devices = true,
 	};
 	return (struct mws_config){ .keys = keys, .values = settings };
 }

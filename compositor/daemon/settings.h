@@ -3,6 +3,11 @@
 
 #include "protocol/util/config.h"
 
+enum devices {
+	DEVICES_ENROLLED,
+	DEVICES_ANY,
+};
+
 struct settings {
 	int port;
 	char *listen_address; /* null for every one */
@@ -10,6 +15,11 @@ struct settings {
 	int grace_s, login_grace_s;
 	int max_startups, max_sessions;
 	int max_bytes_per_s; /* 0 for no cap */
+	char *allow_users, *allow_groups; /* a pattern a line; null for everyone */
+	int devices; /* an enum devices */
+	int root_login; /* an enum mws_root_login */
+	int passwords, strict_modes, user_devices; /* each yes or no */
+	int session_memory_mib, session_tasks; /* 0 for no limit */
 };
 
 /* Sets the defaults, and returns the means to change them. End with mws_config_finish. */

@@ -2,7 +2,7 @@
 #pragma once
 
 #include "compositor/ipc/peer.h"
-#include <sys/types.h>
+#include "protocol/util/subprocess.h"
 
 /* For a channel that carries only requests and their answers. */
 #define HELPER_MAX_BACKLOG (64 * 1024)
@@ -14,3 +14,7 @@
 struct peer *helper_start(struct wl_event_loop *loop, char *const *argv,
 			  const struct peer_listener *listener, void *data, pid_t *pid,
 			  struct mws_error *error);
+/* The same, where spec gives the arguments, environment, standard files and preparation. */
+struct peer *helper_start_from(struct wl_event_loop *loop, struct process_spec spec,
+			       const struct peer_listener *listener, void *data, pid_t *pid,
+			       struct mws_error *error);

@@ -9,8 +9,11 @@ ipc = declare_dependency(
 		'mws-ipc',
 		'helper.c',
 		'peer.c',
+		'privilege.c',
 		'process.c',
 		c_args: '-DMWS_HELPER_DIR_FROM_BIN="@0@"'.format(helper_dir_from_bin),
 		dependencies: [wire, wayland_server],
 	),
 )
+
+pam = declare_dependency(sources: files('pam.c'), dependencies: cc.find_library('pam'))

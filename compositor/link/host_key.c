@@ -19,24 +19,14 @@ void host_key_set_signer(struct mws_channel *daemon)
 	signer = daemon;
 }
 
-static bool await_answer(struct mws_msg *answer)
-{
-	int64_t deadline_us = mws_now_us() + SIGN_TIMEOUT_US;
-	struct pollfd fd = { .fd = mws_channel_get_fd(signer), .events = POLLIN };
-	struct mws_frame frame;
-	while (!mws_channel_next(signer, &frame))
-		if (mws_poll_until(&fd, 1, deadline_us) == 0 || !mws_channel_read(signer))
-			return false;
-	struct mws_fault fault;
-	return mws_msg_unpack(frame, answer, &fault);
-}
-
 static int sign(int type, const uint8_t *digest, int digest_size, uint8_t *signature,
 		unsigned *signature_size, const BIGNUM *k_inverse, const BIGNUM *r, EC_KEY *key)
 {
 	struct mws_msg msg = { .type = MWS_LINK_SIGN, .link_sign.digest = { digest, digest_size } };
 	mws_channel_send(signer, &msg);
-	if (!mws_channel_flush(signer) || !await_answer(&msg) || msg.type != MWS_LINK_SIGNATURE ||
+	if (!mws_channel_flush(signer) ||
+	    !mws_channel_await(signer, mws_now_us() + SIGN_TIMEOUT_US, &msg) ||
+	    msg.type != MWS_LINK_SIGNATURE ||
 	    msg.link_signature.signature.size > (size_t)ECDSA_size(key))
 		return 0;
 	*signature_size = msg.link_signature.signature.size;

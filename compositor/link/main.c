@@ -2,6 +2,7 @@
 #include "compositor/ipc/process.h"
 #include "compositor/link/host_key.h"
 #include "compositor/link/listener.h"
+#include "compositor/link/sandbox.h"
 #include "protocol/transport/tls.h"
 #include "protocol/util/clock.h"
 #include <errno.h>
@@ -15,19 +16,6 @@
 enum {
 	MAX_DAEMON_BACKLOG = 65536,
 };
-
-static bool await_request(struct mws_channel *daemon, struct mws_msg *msg)
-{
-	struct pollfd fd = { .fd = mws_channel_get_fd(daemon), .events = POLLIN };
-	struct mws_frame frame;
-	while (!mws_channel_next(daemon, &frame)) {
-		mws_poll_until(&fd, 1, MWS_NEVER);
-		if (!mws_channel_read(daemon))
-			return false;
-	}
-	struct mws_fault fault;
-	return mws_msg_unpack(frame, msg, &fault) && msg->type == MWS_LISTEN;
-}
 
 static SSL_CTX *create_context(struct mws_bytes der, struct mws_error *error)
 {
@@ -100,13 +88,16 @@ int main(void)
 	signal(SIGPIPE, SIG_IGN);
 	struct mws_channel *daemon = mws_channel_create(PROCESS_PARENT_FD, MAX_DAEMON_BACKLOG);
 	struct mws_msg request;
-	if (!daemon || !await_request(daemon, &request)) {
+	if (!daemon || !mws_channel_await(daemon, MWS_NEVER, &request) ||
+	    request.type != MWS_LISTEN) {
 		mws_log(MWS_LOG_ERROR, "this program is for mwsd to start");
 		mws_channel_destroy(daemon);
 		return EXIT_FAILURE;
 	}
 	struct mws_error error = { 0 };
-	SSL_CTX *context = create_context(request.listen.certificate, &error);
+	SSL_CTX *context = sandbox_leave_root(&error)
+		? create_context(request.listen.certificate, &error)
+		: NULL;
 	struct mws_acceptor *acceptor = context ? create_acceptor(&request.listen, &error) : NULL;
 	answer(daemon, acceptor, &error);
 	int status = acceptor ? EXIT_SUCCESS : EXIT_FAILURE;

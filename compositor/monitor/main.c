@@ -1,13 +1,13 @@
 /*
- * mws-monitor USER GRACE_SECONDS: keeps one session. It starts mws-session, times the grace period,
- * and leaves no process or file behind. It needs mwsd only for new attachments, and outlives it.
+ * mws-monitor USER GRACE_SECONDS ADDRESS MEMORY_MIB TASKS: keeps one session. It starts
+ * mws-session, times the grace period, and leaves no process or file behind. It needs mwsd only for
+ * new attachments, and outlives it.
  */
 #include "compositor/ipc/helper.h"
 #include "compositor/ipc/process.h"
+#include "compositor/monitor/account.h"
 #include "compositor/monitor/descendants.h"
-#include "compositor/monitor/runtime_dir.h"
 #include "protocol/util/clock.h"
-#include <pwd.h>
 #include <signal.h>
 #include <stdlib.h>
 #include <string.h>
@@ -122,56 +122,32 @@ static void watch(struct monitor *monitor, struct wl_event_loop *loop)
 	}
 }
 
-static bool run(struct monitor *monitor, struct wl_event_loop *loop, struct mws_error *error)
+static bool run(struct monitor *monitor, struct account *account, struct wl_event_loop *loop,
+		struct mws_error *error)
 {
 	static const int signals[] = { SIGHUP, SIGINT, SIGTERM, SIGCHLD };
 	struct wl_event_source *sources[MWS_LENGTH(signals)];
 	for (size_t i = 0; i < MWS_LENGTH(signals); i++)
 		sources[i] = wl_event_loop_add_signal(loop, signals[i], handle_signal, monitor);
 
-	struct runtime_dir runtime_dir;
-	bool started = runtime_dir_init(&runtime_dir, error);
-	if (started) {
-		setenv("XDG_RUNTIME_DIR", runtime_dir.path, true);
-		monitor->session =
-			helper_start(loop, (char *[]){ "mws-session", NULL }, &session_listener,
-				     monitor, &monitor->session_pid, error);
-		started = monitor->session;
-		if (started)
-			watch(monitor, loop);
-		peer_destroy(monitor->session);
-		descendants_end();
-		runtime_dir_finish(&runtime_dir);
-	}
+	monitor->session =
+		account_start_helper(account, loop, (char *[]){ "mws-session", NULL },
+				     &session_listener, monitor, &monitor->session_pid, error);
+	bool started = monitor->session;
+	if (started)
+		watch(monitor, loop);
+	peer_destroy(monitor->session);
+	descendants_end();
 	for (size_t i = 0; i < MWS_LENGTH(signals); i++)
 		if (sources[i])
 			wl_event_source_remove(sources[i]);
 	return started;
 }
 
-/* Sets up the environment and the folder that the session inherits. */
-static bool enter_account(const char *user, struct mws_error *error)
-{
-	const struct passwd *account = getpwnam(user);
-	if (!account)
-		return mws_fail(error, "there is no user %s", user);
-	const char *home = getenv("HOME");
-	if (!home || !*home)
-		setenv("HOME", account->pw_dir, true);
-	setenv("USER", user, true);
-	setenv("LOGNAME", user, true);
-	setenv("SHELL", *account->pw_shell ? account->pw_shell : "/bin/sh", true);
-	unsetenv("PWD");
-	unsetenv("OLDPWD");
-	home = getenv("HOME");
-	return (home && chdir(home) == 0) || chdir("/") == 0 ||
-		mws_fail(error, "cannot enter the home folder of %s", user);
-}
-
 int main(int argc, char **argv)
 {
 	mws_log_init("mws-monitor", MWS_LOG_INFO);
-	if (argc != 3) {
+	if (argc != 6) {
 		mws_log(MWS_LOG_ERROR, "this program is for mwsd to start");
 		return EXIT_FAILURE;
 	}
@@ -184,8 +160,11 @@ int main(int argc, char **argv)
 	if (loop)
 		monitor.daemon = peer_create(loop, PROCESS_PARENT_FD, HELPER_MAX_BACKLOG,
 					     &daemon_listener, &monitor);
-	bool good = monitor.daemon && enter_account(argv[1], &error) && descendants_adopt(&error) &&
-		run(&monitor, loop, &error);
+	struct account_limits limits = { strtol(argv[4], NULL, 10), strtol(argv[5], NULL, 10) };
+	struct account *account =
+		monitor.daemon ? account_open(argv[1], argv[3], limits, &error) : NULL;
+	bool good = account && descendants_adopt(&error) && run(&monitor, account, loop, &error);
+	account_close(account);
 	if (!good)
 		mws_log(MWS_LOG_ERROR, "%s", error.text);
 	/* Last, since to mwsd this says that nothing is left. */

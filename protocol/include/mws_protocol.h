@@ -82,6 +82,8 @@ enum MwsOpcode {
 	MWS_AUTH_NONCE = 50,
 	MWS_AUTH_KEY_QUERY = 51,
 	MWS_AUTH_KEY_ANSWER = 52,
+	MWS_AUTH_PROMPT = 53,
+	MWS_AUTH_REPLY = 54,
 
 	/* Extensions to session management */
 	MWS_SESSION_END = 150,
@@ -162,6 +164,15 @@ struct MwsError {
 #define MWS_MECHANISM_KERBEROS "KERBEROS"
 #define MWS_MECHANISM_OAUTH2 "OAUTH2"
 #define MWS_MECHANISM_PRIVATE_PREFIX "X-"
+
+#define MWS_MAX_PROMPT_SIZE 512
+#define MWS_MAX_ANSWER_SIZE 1024 /* a password's limit too */
+
+enum MwsPromptStyle {
+	MWS_PROMPT_SECRET,
+	MWS_PROMPT_VISIBLE,
+	MWS_PROMPT_NOTICE, /* takes no answer */
+};
 
 enum MwsRole {
 	MWS_ROLE_TERMINAL = 0,

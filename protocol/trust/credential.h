@@ -1,4 +1,4 @@
-/* The credential of mechanism SSHKEY: a user's name, and an SSHSIG of a statement. */
+/* The credentials of SSHKEY (a user's name, and an SSHSIG of a statement) and of PAM. */
 #pragma once
 
 #include "protocol/trust/fingerprint.h"
@@ -19,7 +19,7 @@ struct mws_login_scope {
 
 struct mws_credential {
 	struct mws_bytes user;
-	struct mws_sshsig sshsig;
+	struct mws_bytes sshsig;
 };
 
 /* Appends what the user signs. */
@@ -30,6 +30,9 @@ bool mws_credential_write(struct mws_bytes user, struct mws_bytes sshsig,
 
 /* credential points into bytes. */
 bool mws_credential_parse(struct mws_credential *credential, struct mws_bytes bytes);
-/* Whether its own key signed it. Whether that key is welcome is another question. */
-bool mws_credential_verify(const struct mws_credential *credential,
-			   const struct mws_login_scope *scope);
+
+/* For PAM: the user's name and the password, each ending in NUL. */
+bool mws_password_credential_write(struct mws_bytes user, struct mws_bytes password,
+				   struct mws_writer *writer);
+bool mws_password_credential_parse(struct mws_bytes bytes, struct mws_bytes *user,
+				   struct mws_bytes *password);

@@ -16,6 +16,7 @@ trust = declare_dependency(
 		'known_hosts.c',
 		'list_file.c',
 		'local_socket.c',
+		'pattern.c',
 		'secret_file.c',
 		'ssh_key.c',
 		'sshsig.c',

@@ -20,7 +20,8 @@ static void *value_of(const struct mws_config *config, const struct mws_config_k
 
 static bool is_text(const struct mws_config_key *key)
 {
-	return key->type == MWS_CONFIG_TEXT || key->type == MWS_CONFIG_LINE;
+	return key->type == MWS_CONFIG_TEXT || key->type == MWS_CONFIG_LINE ||
+		key->type == MWS_CONFIG_WORDS;
 }
 
 void mws_config_finish(struct mws_config *config)
@@ -114,6 +115,9 @@ static bool parse_value(const struct mws_config_key *key, const char *text, int 
 {
 	if (!*text)
 		return mws_fail(error, "%s needs a value", key->name);
+	if (strlen(text) > MWS_CONFIG_MAX_TEXT)
+		return mws_fail(error, "%s is longer than %d bytes", key->name,
+				MWS_CONFIG_MAX_TEXT);
 	if (is_text(key) || key->type == MWS_CONFIG_LIST)
 		return true;
 	if (key->type == MWS_CONFIG_CHOICE)
@@ -132,6 +136,17 @@ static bool parse_value(const struct mws_config_key *key, const char *text, int 
 	return true;
 }
 
+static bool append_words(char **words, const char *name, const char *more, struct mws_error *error)
+{
+	char *all;
+	if (asprintf(&all, "%s%s%s", *words ? *words : "", *words ? "\n" : "", more) < 0)
+		return mws_fail(error, "out of memory");
+	free(*words);
+	*words = all;
+	return strlen(all) <= MWS_CONFIG_MAX_TEXT ||
+		mws_fail(error, "%s is longer than %d bytes in all", name, MWS_CONFIG_MAX_TEXT);
+}
+
 static bool store(struct mws_config *config, const struct mws_config_key *key, const char *text,
 		  struct mws_error *error)
 {
@@ -139,6 +154,8 @@ static bool store(struct mws_config *config, const struct mws_config_key *key, c
 	if (!parse_value(key, text, &number, error))
 		return false;
 	void *value = value_of(config, key);
+	if (key->type == MWS_CONFIG_WORDS)
+		return append_words(value, key->name, text, error);
 	if (key->type == MWS_CONFIG_LIST) {
 		struct mws_config_list *list = value;
 		if (list->count == MWS_CONFIG_MAX_LIST)
@@ -172,7 +189,26 @@ static char *cut_name(char *line)
 	return rest;
 }
 
-static const char *only_word(const struct mws_config_key *key, char *rest, struct mws_error *error)
+/* In place. A comma belongs only among the addresses of "user@a,b". */
+static const char *join_words(const struct mws_config_key *key, char *rest, struct mws_error *error)
+{
+	char *joined = rest, *end = rest;
+	for (const char *word; (word = mws_next_word(&rest));) {
+		if (word[strcspn(word, ",@")] == ',' || !*word) {
+			mws_fail(error, "%s takes names between spaces, not \"%s\"", key->name,
+				 word);
+			return NULL;
+		}
+		if (end > joined)
+			*end++ = '\n';
+		size_t length = strlen(word);
+		end = (char *)memmove(end, word, length) + length;
+	}
+	*end = '\0';
+	return joined;
+}
+
+static const char *cut_value(const struct mws_config_key *key, char *rest, struct mws_error *error)
 {
 	if (key->type == MWS_CONFIG_LINE)
 		return rest + strspn(rest, " \t");
@@ -180,6 +216,8 @@ static const char *only_word(const struct mws_config_key *key, char *rest, struc
 		mws_fail(error, "a quote in the value of %s is not closed", key->name);
 		return NULL;
 	}
+	if (key->type == MWS_CONFIG_WORDS)
+		return join_words(key, rest, error);
 	const char *word = mws_next_word(&rest);
 	if (!mws_next_word(&rest))
 		return word ? word : "";
@@ -194,7 +232,7 @@ bool mws_config_apply(struct mws_config *config, const char *line, struct mws_er
 		return mws_fail(error, "out of memory");
 	char *rest = cut_name(name);
 	const struct mws_config_key *key = find_key(config, name, error);
-	const char *value = key ? only_word(key, rest, error) : NULL;
+	const char *value = key ? cut_value(key, rest, error) : NULL;
 	bool stored = value && store(config, key, value, error);
 	free(name);
 	return stored;
@@ -221,11 +259,11 @@ static bool read_setting(struct mws_config *config, struct block *block, const c
 			 char *rest, unsigned line_number, struct mws_error *error)
 {
 	const struct mws_config_key *key = find_key(config, name, error);
-	const char *value = key ? only_word(key, rest, error) : NULL;
+	const char *value = key ? cut_value(key, rest, error) : NULL;
 	if (!value)
 		return false;
 	unsigned *earlier = &block->line_of_key[key - config->keys];
-	if (*earlier && key->type != MWS_CONFIG_LIST)
+	if (*earlier && key->type != MWS_CONFIG_LIST && key->type != MWS_CONFIG_WORDS)
 		return mws_fail(error, "%s is already set on line %u; remove one of them",
 				key->name, *earlier);
 	*earlier = line_number;

@@ -10,12 +10,14 @@
 
 #define MWS_CONFIG_MAX_KEYS 64
 #define MWS_CONFIG_MAX_LIST 16
+#define MWS_CONFIG_MAX_TEXT 4096
 
 /* With the C type that holds each. */
 enum mws_config_type {
 	MWS_CONFIG_TEXT, /* char *, null until set */
 	MWS_CONFIG_LINE, /* the same, of the whole rest of the line: a command for the shell */
 	MWS_CONFIG_LIST, /* struct mws_config_list: every value is added */
+	MWS_CONFIG_WORDS, /* char *, null until set: every word of every value, one a line */
 	MWS_CONFIG_NUMBER, /* int */
 	MWS_CONFIG_SECONDS, /* int, from "90" or "1h30m" */
 	MWS_CONFIG_RATE, /* int, bytes a second, from bits as "500k" or "2.5M"; 0 from "none" */

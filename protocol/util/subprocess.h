@@ -17,6 +17,9 @@ struct process_spec {
 	const int *more_fds;
 	int more_fd_count;
 	bool new_session; /* out of reach of our terminal's signals */
+	/* Runs in the child, if set. It needs a path as program, and a caller without threads. */
+	bool (*prepare)(void *data, struct mws_error *error);
+	void *data;
 };
 
 /* The child's signals start unblocked and at their defaults. Returns -1 on failure. */

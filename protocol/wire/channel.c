@@ -1,5 +1,6 @@
 #include "protocol/wire/channel.h"
 
+#include "protocol/util/clock.h"
 #include <errno.h>
 #include <stdlib.h>
 #include <string.h>
@@ -265,4 +266,15 @@ int mws_channel_take_fd(struct mws_channel *channel)
 	int fd = queue->fds[0];
 	memmove(queue->fds, queue->fds + 1, --queue->count * sizeof(int));
 	return fd;
+}
+
+bool mws_channel_await(struct mws_channel *channel, int64_t deadline_us, struct mws_msg *msg)
+{
+	struct pollfd fd = { .fd = mws_channel_get_fd(channel), .events = POLLIN };
+	struct mws_frame frame;
+	while (!mws_channel_next(channel, &frame))
+		if (mws_poll_until(&fd, 1, deadline_us) == 0 || !mws_channel_read(channel))
+			return false;
+	struct mws_fault fault;
+	return mws_msg_unpack(frame, msg, &fault);
 }

@@ -1,6 +1,6 @@
 /*
  * Messages, unsealed, between two processes of one machine: a Unix stream socket on which each
- * message follows two bytes that name its stream. No call blocks.
+ * message follows two bytes that name its stream.
  */
 #pragma once
 
@@ -34,3 +34,6 @@ bool mws_channel_read(struct mws_channel *channel);
 bool mws_channel_next(struct mws_channel *channel, struct mws_frame *frame);
 /* The oldest descriptor received, now the caller's; -1 if there is none. */
 int mws_channel_take_fd(struct mws_channel *channel);
+
+/* The one call that blocks: for the next message, checked. False at the end or the deadline. */
+bool mws_channel_await(struct mws_channel *channel, int64_t deadline_us, struct mws_msg *msg);

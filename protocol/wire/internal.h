@@ -5,6 +5,26 @@
 
 #define MWS_BUDGET_SLACK 1024
 
+enum mws_proof {
+	MWS_PROOF_KEY,
+	MWS_PROOF_PASSWORD,
+	MWS_PROOF_GIVEN, /* mwsd has seen to it */
+};
+
+enum mws_root_login {
+	MWS_ROOT_LOGIN_NO,
+	MWS_ROOT_LOGIN_NO_PASSWORD,
+	MWS_ROOT_LOGIN_YES,
+};
+
+enum mws_check_verdict {
+	MWS_CHECK_DENIED,
+	MWS_CHECK_UNKNOWN_DEVICE,
+	MWS_CHECK_KEY_WOULD_NOT,
+	MWS_CHECK_KEY_WOULD_DO,
+	MWS_CHECK_ACCEPTED,
+};
+
 enum mws_internal_opcode {
 	/* mwsd and the listener */
 	MWS_LISTEN = MWS_OPCODE_PRIVATE_FIRST,
@@ -16,6 +36,11 @@ enum mws_internal_opcode {
 	MWS_LINK_SIGNATURE,
 	MWS_LINK_SECURED,
 	MWS_LINK_ATTACH,
+
+	/* mwsd and mws-auth */
+	MWS_CHECK_BEGIN = 935,
+	MWS_CHECK_USER,
+	MWS_CHECK_VERDICT,
 
 	/* a link and a session */
 	MWS_BUDGET = 940,

@@ -15,6 +15,7 @@ from support.desktop import Desktop
 from support.install import SOURCE, Install
 from support.processes import Sandbox
 from support.relay import Relay
+from support.server import Server
 from support.workstation import Terminal, Workstation
 
 
@@ -34,6 +35,14 @@ def sandbox(install):
 def workstation(sandbox):
     """A running mwsd that trusts nobody yet."""
     return Workstation(sandbox.host("workstation")).start()
+
+
+@pytest.fixture
+def server(sandbox):
+    """A machine for a root mwsd, with no users yet. Call its start()."""
+    if os.getuid() != 0:
+        pytest.skip("a root mwsd, with accounts of its own, needs root")
+    return Server(sandbox)
 
 
 @pytest.fixture

@@ -5,7 +5,6 @@ import os
 import select
 import signal
 import socket
-import subprocess
 import termios
 
 import pytest
@@ -279,17 +278,3 @@ def test_mwsd_takes_its_listener_with_it(workstation):
     workstation.daemon.terminate()
     assert workstation.daemon.finish() == 0
     assert not descendants()
-
-
-@pytest.mark.skipif(os.getuid() != 0, reason="needs root")
-def test_mwsd_refuses_to_be_root(install, tmp_path):
-    result = subprocess.run(
-        [install.bin / "mwsd", "-l", "127.0.0.1", "-p", "0"],
-        env={"HOME": str(tmp_path)},
-        capture_output=True,
-        text=True,
-        timeout=TIMEOUT,
-        check=False,
-    )
-    assert result.returncode == 1
-    assert "cannot serve as root" in result.stderr

@@ -1,6 +1,13 @@
 # Each folder adds to unit_tests: 'name': { 'sources': files(...), 'dependencies': [...] }.
 unit_tests = {}
 
+# A program looks for its helpers in its own folder.
+auth_beside_tests = custom_target(
+	input: mws_auth,
+	output: 'mws-auth',
+	command: ['cp', '-f', '@INPUT@', '@OUTPUT@'],
+)
+
 subdir('codec')
 subdir('encoder')
 subdir('bench')

@@ -19,7 +19,7 @@ class Foot:
         self._input, output = host.home / f"{name}.in", host.home / f"{name}.out"
         os.mkfifo(output)
         # Open for reading too, so that this need not wait for foot.
-        self._output = os.open(host.sandbox.give(output), os.O_RDWR)
+        self._output = os.open(host.give(output), os.O_RDWR)
         host.sandbox.cleanups.callback(os.close, self._output)
         script = f"stty raw -echo opost; cat {output} & exec cat >{self._input}"
         self.process = launch("foot", "-T", name, "-w", "{}x{}".format(*size), "sh", "-c", script)

@@ -87,8 +87,9 @@ class Sandbox:
         # Short, for the sake of the sockets inside it.
         self.folder = self.give(Path(tempfile.mkdtemp(prefix="mws-", dir="/tmp")))
 
-    def give(self, path):
-        os.chown(path, self.install.account.pw_uid, self.install.account.pw_gid)
+    def give(self, path, account=None):
+        account = account or self.install.account
+        os.chown(path, account.pw_uid, account.pw_gid)
         return path
 
     def host(self, name, prefix=()):
@@ -129,11 +130,11 @@ class Sandbox:
 class Host:
     """What one machine is to its user: a home, a runtime folder and an environment."""
 
-    def __init__(self, sandbox, folder, prefix):
+    def __init__(self, sandbox, folder, prefix, account=None):
         self.sandbox = sandbox
         self.prefix = list(prefix)
-        self.account = sandbox.install.account
-        self.home = self.make_folder(sandbox.give(folder) / "home")
+        self.account = account or sandbox.install.account
+        self.home = self.make_folder(self.give(folder) / "home")
         self.runtime = self.make_folder(folder / "run")
         self.env = {
             "PATH": f"{sandbox.install.bin}:/usr/local/bin:/usr/bin:/bin",
@@ -147,11 +148,14 @@ class Host:
             if name in os.environ:
                 self.env[name] = os.environ[name]
 
+    def give(self, path):
+        return self.sandbox.give(path, self.account)
+
     def make_folder(self, path):
         if not path.exists():
             self.make_folder(path.parent)
             path.mkdir(mode=0o700)
-            self.sandbox.give(path)
+            self.give(path)
         return path
 
     def write(self, name, content, mode=0o600):
@@ -160,7 +164,7 @@ class Host:
         self.make_folder(path.parent)
         path.write_bytes(content.encode() if isinstance(content, str) else content)
         path.chmod(mode)
-        return self.sandbox.give(path)
+        return self.give(path)
 
     def start(self, *argv, env=None, **options):
         """Starts a Process. In `env`, None removes a variable."""

@@ -76,11 +76,11 @@ class Puppet(Tool):
     """`launch(*command)` starts it, here or remotely, and returns a Process."""
 
     def __init__(self, host, launch):
-        self._folder = host.sandbox.give(Path(tempfile.mkdtemp(dir=host.runtime)))
+        self._folder = host.give(Path(tempfile.mkdtemp(dir=host.runtime)))
         path = self._folder / "commands"
         with socket.socket(socket.AF_UNIX) as listener:
             listener.bind(str(path))
-            host.sandbox.give(path)
+            host.give(path)
             listener.listen()
             listener.settimeout(TIMEOUT)
             self.process = launch("mws-puppet", str(path))

@@ -4,6 +4,8 @@
 #include "protocol/wire/channel.h"
 #include "tests/unit/scratch.h"
 #include <openssl/x509.h>
+#include <poll.h>
+#include <pwd.h>
 #include <sys/socket.h>
 
 static const uint8_t zeros[32];
@@ -12,7 +14,8 @@ static const struct mws_msg query = { .type = MWS_QUERY, .query.version = MWS_PR
 
 static struct settings settings;
 static struct mws_identity host, device;
-static struct auth auth;
+static struct checks checks;
+static char user[256], keys_file[4096];
 static struct sessions sessions;
 static struct logins logins;
 static struct mws_channel *channel;
@@ -25,7 +28,7 @@ static void connect_link(void)
 	assert_int_equal(socketpair(AF_UNIX, SOCK_STREAM, 0, ends), 0);
 	mws_channel_destroy(channel);
 	channel = mws_channel_create(ends[0], 1 << 16);
-	logins_add(&logins, ends[1], "the test");
+	logins_add(&logins, ends[1], &(struct mws_msg_link_started){ mws_text("127.0.0.1"), 1 });
 }
 
 static int set_up(void **state)
@@ -36,10 +39,13 @@ static int set_up(void **state)
 	assert_true(mws_identity_init(&device, "device.pem", &error));
 	scratch_write(".config/mws/authorized_devices", device.fingerprint.text);
 	scratch_run("ssh-keygen -q -t ed25519 -N '' -f key");
-	assert_true(auth_init(&auth, "key.pub", &error));
+	snprintf(user, sizeof(user), "%s", getpwuid(getuid())->pw_name);
+	settings.authorized_keys_file = realpath("key.pub", keys_file);
+	settings.root_login = MWS_ROOT_LOGIN_YES;
 	logins = (struct logins){
-		wl_event_loop_create(), &settings, &host, &auth, &sessions, { 0 }
+		wl_event_loop_create(), &settings, &host, &checks, &sessions, { 0 }
 	};
+	checks = (struct checks){ .loop = logins.loop, .settings = &settings };
 	wl_list_init(&logins.list);
 	sessions_init(&sessions, logins.loop, &settings);
 	connect_link();
@@ -65,7 +71,9 @@ static struct mws_msg exchange(const struct mws_msg *msg, uint16_t type)
 	if (msg) {
 		mws_channel_send(channel, msg);
 		assert_true(mws_channel_flush(channel));
-		wl_event_loop_dispatch(logins.loop, 0);
+		struct pollfd answer = { .fd = mws_channel_get_fd(channel), .events = POLLIN };
+		while (poll(&answer, 1, 0) == 0)
+			wl_event_loop_dispatch(logins.loop, -1);
 		assert_true(mws_channel_read(channel));
 	}
 	assert_true(mws_channel_next(channel, &frame));
@@ -111,9 +119,9 @@ static struct mws_msg make_response(void)
 	struct mws_writer statement = { .data = spaces[0], .capacity = sizeof(spaces[0]) },
 			  sshsig = { .data = spaces[1], .capacity = sizeof(spaces[1]) },
 			  credential = { .data = spaces[2], .capacity = sizeof(spaces[2]) };
-	mws_credential_write_statement(mws_text(auth.user), &scope, &statement);
+	mws_credential_write_statement(mws_text(user), &scope, &statement);
 	mws_key_file_sign("key", "", mws_written(&statement), &sshsig, &error);
-	mws_credential_write(mws_text(auth.user), mws_written(&sshsig), &credential);
+	mws_credential_write(mws_text(user), mws_written(&sshsig), &credential);
 	return (struct mws_msg){ .type = MWS_AUTH_RESPONSE,
 				 .auth_response = { mws_text("SSHKEY"),
 						    mws_written(&credential) } };
@@ -178,7 +186,7 @@ static void test_key_queries_are_limited(void **state)
 {
 	greet();
 	struct mws_msg key_query = { .type = MWS_AUTH_KEY_QUERY,
-				     .auth_key_query = { mws_text(auth.user), mws_text("junk") } };
+				     .auth_key_query = { mws_text(user), mws_text("junk") } };
 	for (int i = 0; i < MWS_MAX_KEY_QUERIES; i++)
 		assert_false(exchange(&key_query, MWS_AUTH_KEY_ANSWER).auth_key_answer.accepted);
 	expect_error(&key_query, MWS_ERROR_POLICY, true);

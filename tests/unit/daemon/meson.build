@@ -1,1 +1,1 @@
-unit_tests += { 'daemon-login': { 'sources': files('login.c'), 'dependencies': [daemon] } }
+unit_tests += { 'daemon-login': { 'sources': [files('login.c'), auth_beside_tests], 'dependencies': [daemon] } }

@@ -108,8 +108,12 @@ static void test_unusable_key_files(void **state)
 static bool accepts(struct mws_bytes bytes, const struct mws_login_scope *scope)
 {
 	struct mws_credential credential;
+	struct mws_sshsig sshsig;
+	struct mws_writer statement = WRITER(MWS_MAX_STATEMENT_SIZE);
 	return mws_credential_parse(&credential, bytes) &&
-		mws_credential_verify(&credential, scope);
+		mws_credential_write_statement(credential.user, scope, &statement) &&
+		mws_sshsig_parse(&sshsig, credential.sshsig) &&
+		mws_sshsig_verify(&sshsig, mws_written(&statement));
 }
 
 static void test_a_credential_fits_one_login_only(void **state)

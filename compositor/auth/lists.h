@@ -1,0 +1,11 @@
+/* A user's own lists of devices and keys, read with that user's rights. */
+#pragma once
+
+#include "protocol/trust/authorized.h"
+#include "protocol/wire/message.h"
+#include <pwd.h>
+
+bool lists_admit_device(const struct mws_msg_check_begin *rules, const struct passwd *account,
+			struct mws_error *refusal);
+bool lists_admit_key(const struct mws_msg_check_begin *rules, const struct passwd *account,
+		     struct mws_bytes key, struct mws_error *refusal);

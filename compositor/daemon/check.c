@@ -1,0 +1,165 @@
+#include "compositor/daemon/check.h"
+
+#include "compositor/ipc/helper.h"
+#include <signal.h>
+#include <stdio.h>
+#include <stdlib.h>
+#include <sys/pidfd.h>
+#include <unistd.h>
+
+struct check {
+	const struct check_listener *listener;
+	void *data;
+	struct peer *helper; /* null after the verdict */
+	int pid_fd;
+	bool prompting;
+};
+
+static void close_helper(struct check *check)
+{
+	peer_destroy(check->helper);
+	check->helper = NULL;
+	check->prompting = false;
+}
+
+static void send_to_helper(struct check *check, const struct mws_msg *msg)
+{
+	if (check->helper)
+		peer_send(check->helper, msg);
+}
+
+static void handle_verdict(struct check *check, const struct mws_msg_check_verdict *msg)
+{
+	char text[sizeof(struct mws_error)];
+	snprintf(text, sizeof(text), "%.*s", MWS_TEXT_ARGS(msg->text));
+	if (msg->verdict == MWS_CHECK_KEY_WOULD_DO || msg->verdict == MWS_CHECK_KEY_WOULD_NOT) {
+		check->listener->key_answer(check->data,
+					    msg->verdict == MWS_CHECK_KEY_WOULD_DO ? NULL : text);
+		return;
+	}
+	close_helper(check);
+	if (msg->verdict == MWS_CHECK_ACCEPTED)
+		check->listener->accepted(check->data, text);
+	else
+		check->listener->refused(check->data, msg->verdict == MWS_CHECK_UNKNOWN_DEVICE,
+					 text);
+}
+
+static bool handle_message(void *data, const struct mws_msg *msg, struct mws_fault *fault)
+{
+	struct check *check = data;
+	if (msg->type == MWS_CHECK_VERDICT) {
+		handle_verdict(check, &msg->check_verdict);
+	} else if (msg->type == MWS_AUTH_PROMPT) {
+		check->prompting = msg->auth_prompt.style != MWS_PROMPT_NOTICE;
+		check->listener->prompt(check->data, &msg->auth_prompt);
+	} else {
+		return mws_msg_unsupported(msg, fault);
+	}
+	return true;
+}
+
+static void handle_closed(void *data)
+{
+	struct check *check = data;
+	close_helper(check);
+	check->listener->refused(check->data, false, "mws-auth ended without a verdict");
+}
+
+static const struct peer_listener helper_listener = { handle_message, handle_closed };
+
+static void send_rules(struct check *check, const struct settings *settings,
+		       const struct claimant *claimant)
+{
+	struct mws_msg_check_begin rules = {
+		.address = mws_text(claimant->address),
+		.device = mws_text(claimant->device.text),
+		.on_probation = claimant->on_probation,
+		.root_login = settings->root_login,
+		.strict_modes = settings->strict_modes,
+		.allow_users = mws_text(settings->allow_users),
+		.allow_groups = mws_text(settings->allow_groups),
+		.keys_file = mws_text(settings->authorized_keys_file),
+	};
+	send_to_helper(check, &(struct mws_msg){ .type = MWS_CHECK_BEGIN, .check_begin = rules });
+}
+
+struct check *check_create(struct checks *checks, const struct claimant *claimant,
+			   const struct check_listener *listener, void *data,
+			   struct mws_error *error)
+{
+	struct check *check = malloc(sizeof(*check));
+	if (!check) {
+		mws_fail(error, "out of memory");
+		return NULL;
+	}
+	*check = (struct check){ .listener = listener, .data = data };
+	pid_t pid;
+	check->helper = helper_start(checks->loop, (char *[]){ "mws-auth", NULL }, &helper_listener,
+				     check, &pid, error);
+	if (!check->helper) {
+		free(check);
+		return NULL;
+	}
+	/* The main loop reaps it, after which its id may be another's. */
+	check->pid_fd = pidfd_open(pid, 0);
+	send_rules(check, checks->settings, claimant);
+	return check;
+}
+
+void check_destroy(struct check *check)
+{
+	if (!check)
+		return;
+	/* It may be stuck on a user's file, or in a module. */
+	if (check->helper)
+		pidfd_send_signal(check->pid_fd, SIGKILL, NULL, 0);
+	if (check->pid_fd >= 0)
+		close(check->pid_fd);
+	close_helper(check);
+	free(check);
+}
+
+void check_ask_key(struct check *check, const struct mws_msg_auth_key_query *query)
+{
+	send_to_helper(check,
+		       &(struct mws_msg){ .type = MWS_AUTH_KEY_QUERY, .auth_key_query = *query });
+}
+
+static void send_claim(struct check *check, struct mws_msg_check_user claim)
+{
+	send_to_helper(check, &(struct mws_msg){ .type = MWS_CHECK_USER, .check_user = claim });
+}
+
+void check_key(struct check *check, const struct mws_credential *credential,
+	       const struct mws_login_scope *scope)
+{
+	uint8_t space[MWS_MAX_STATEMENT_SIZE];
+	struct mws_writer statement = { .data = space, .capacity = sizeof(space) };
+	mws_credential_write_statement(credential->user, scope, &statement);
+	send_claim(check,
+		   (struct mws_msg_check_user){ credential->user, MWS_PROOF_KEY, credential->sshsig,
+						mws_written(&statement) });
+}
+
+void check_password(struct check *check, struct mws_bytes user, struct mws_bytes password)
+{
+	send_claim(check,
+		   (struct mws_msg_check_user){
+			   .user = user, .proof = MWS_PROOF_PASSWORD, .secret = password });
+}
+
+void check_account(struct check *check, struct mws_bytes user)
+{
+	send_claim(check, (struct mws_msg_check_user){ .user = user, .proof = MWS_PROOF_GIVEN });
+}
+
+bool check_reply(struct check *check, struct mws_bytes answer)
+{
+	if (!check->prompting)
+		return false;
+	check->prompting = false;
+	send_to_helper(check,
+		       &(struct mws_msg){ .type = MWS_AUTH_REPLY, .auth_reply = { answer } });
+	return true;
+}
