@@ -13,6 +13,7 @@ daemon = declare_dependency(
 		'daemon/login.c',
 		'daemon/sessions.c',
 		'daemon/settings.c',
+	'daemon/visit.c',
 		dependencies: [ipc, trust],
 	),
 )
@@ -33,8 +34,10 @@ mws_auth = executable(
 executable(
 	'mws-monitor',
 	'monitor/account.c',
+	'monitor/control.c',
 	'monitor/descendants.c',
 	'monitor/environment.c',
+	'monitor/life.c',
 	'monitor/main.c',
 	'monitor/runtime_dir.c',
 	dependencies: [ipc, pam],

@@ -2,6 +2,7 @@
 
 #include "client/lib/host_check.h"
 #include "client/lib/key_login.h"
+#include "client/lib/stay.h"
 #include "protocol/trust/known_hosts.h"
 #include "protocol/util/utf8.h"
 #include <stdio.h>
@@ -47,6 +48,8 @@ struct mws_client {
 	int password_tries;
 	bool must_redial; /* a refusal has ended this association, but not the login */
 	int64_t reply_due_us; /* until logged in */
+	struct mws_stay stay;
+	bool cut_off;
 };
 
 MWS_PRINTF(2, 3)
@@ -65,11 +68,15 @@ static void end(struct mws_client *client, const char *format, ...)
 
 void mws_client_send(struct mws_client *client, const struct mws_msg *msg)
 {
-	uint8_t space[MWS_MAX_MESSAGE_SIZE];
+	uint8_t space[MWS_MAX_MESSAGE_SIZE + MWS_MARK_SIZE];
 	struct mws_writer writer = { .data = space, .capacity = sizeof(space) };
-	struct mws_frame frame;
-	if (client->state != STATE_ENDED && mws_msg_pack(msg, &writer, &frame))
-		mws_assoc_send(mws_dialer_get_assoc(client->dialer), frame);
+	struct mws_frame frame, mark;
+	if (client->state == STATE_ENDED || !mws_msg_pack(msg, &writer, &frame))
+		return;
+	struct mws_assoc *assoc = mws_dialer_get_assoc(client->dialer);
+	if (mws_marks_take_due(&client->stay.marks, frame.stream, &writer, &mark))
+		mws_assoc_send(assoc, mark);
+	mws_assoc_send(assoc, frame);
 }
 
 static void send_request(void *data, const struct mws_msg *msg)
@@ -351,8 +358,9 @@ static bool handle_login_message(struct mws_client *client, const struct mws_msg
 		client->state = STATE_ACTIVE;
 		client->listener->ready(client->data, &msg->session_info);
 		return true;
-	case MWS_AUDIO_CAPS:
 	case MWS_SESSION_RESUME_OFFER:
+		return mws_stay_add_offer(&client->stay, msg->session_resume_offer.sessions, fault);
+	case MWS_AUDIO_CAPS:
 		return true;
 	default:
 		return mws_msg_unsupported(msg, fault);
@@ -382,11 +390,14 @@ static bool handle_message(struct mws_client *client, struct mws_frame frame,
 	if (early)
 		return mws_fatal(fault, MWS_ERROR_PROTOCOL, "%s came before QUERY",
 				 mws_msg_name(msg.type));
-	return client->state == STATE_ACTIVE ? client->listener->message(client->data, &msg, fault)
-					     : handle_login_message(client, &msg, fault);
+	if (client->state != STATE_ACTIVE)
+		return handle_login_message(client, &msg, fault);
+	bool is_current;
+	return mws_stay_sort(&client->stay, frame, &msg, &is_current, fault) &&
+		(!is_current || client->listener->message(client->data, &msg, fault));
 }
 
-static void handle_frame(void *data, struct mws_frame frame)
+static void take_frame(void *data, struct mws_frame frame)
 {
 	struct mws_client *client = data;
 	struct mws_fault fault;
@@ -403,11 +414,21 @@ static void handle_frame(void *data, struct mws_frame frame)
 		end(client, "cannot go on with %s: %s", client->target->host, fault.error.text);
 }
 
+static void handle_frame(void *data, struct mws_frame frame)
+{
+	struct mws_client *client = data;
+	uint32_t moves = client->stay.marks.current;
+	take_frame(client, frame);
+	if (client->stay.marks.current != moves)
+		mws_stay_replay(&client->stay, take_frame, client);
+}
+
 static void handle_ended(void *data, enum mws_assoc_end how, const char *reason)
 {
 	struct mws_client *client = data;
 	if (client->must_redial)
 		return;
+	client->cut_off |= client->state != STATE_ENDED && how != MWS_ASSOC_UNTRUSTED;
 	if (client->state == STATE_DIALING)
 		end(client, "%s", reason);
 	else if (how == MWS_ASSOC_CLOSED)
@@ -451,6 +472,7 @@ struct mws_client *mws_client_create(const struct mws_target *target,
 	*client = (struct mws_client){
 		.target = target, .device = device, .listener = listener, .data = data
 	};
+	mws_stay_init(&client->stay);
 	client->dialer = dial(client, error);
 	if (client->dialer)
 		client->key_login =
@@ -467,6 +489,7 @@ void mws_client_destroy(struct mws_client *client)
 		return;
 	mws_key_login_destroy(client->key_login);
 	mws_dialer_destroy(client->dialer);
+	mws_stay_finish(&client->stay);
 	free(client);
 }
 
@@ -498,12 +521,25 @@ void mws_client_dispatch(struct mws_client *client, const struct pollfd fds[MWS_
 	mws_dialer_dispatch(client->dialer, fds);
 	if (fds[MWS_DIALER_FD_COUNT].revents && client->state < STATE_ACTIVE)
 		mws_key_login_dispatch(client->key_login);
-	if (reply_deadline_us(client) <= mws_now_us())
-		end(client, "%s stopped answering during login; see mwsd's log there",
-		    client->target->host);
+	if (reply_deadline_us(client) > mws_now_us())
+		return;
+	client->cut_off = true;
+	end(client, "%s stopped answering during login; see mwsd's log there",
+	    client->target->host);
 }
 
 struct mws_assoc_stats mws_client_get_stats(const struct mws_client *client)
 {
 	return mws_assoc_get_stats(mws_dialer_get_assoc(client->dialer));
+}
+
+const struct mws_session_entry *mws_client_get_offer(const struct mws_client *client, size_t *count)
+{
+	*count = client->stay.offer_count;
+	return client->stay.offer;
+}
+
+bool mws_client_was_cut_off(const struct mws_client *client)
+{
+	return client->cut_off;
 }

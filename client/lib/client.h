@@ -6,6 +6,7 @@
 
 #include "client/lib/dialer.h"
 #include "client/lib/target.h"
+#include "protocol/wire/session_entry.h"
 
 #define MWS_CLIENT_FD_COUNT (MWS_DIALER_FD_COUNT + 1)
 
@@ -42,6 +43,11 @@ void mws_client_answer(struct mws_client *client, const char *answer);
 /* Once ready. After the end, it does nothing. */
 void mws_client_send(struct mws_client *client, const struct mws_msg *msg);
 struct mws_assoc_stats mws_client_get_stats(const struct mws_client *client);
+/* Once ready: the user's sessions as they were at login, newest first. */
+const struct mws_session_entry *mws_client_get_offer(const struct mws_client *client,
+						     size_t *count);
+/* Once ended: whether the cause was a lost link or a silent host, so that a retry may help. */
+bool mws_client_was_cut_off(const struct mws_client *client);
 
 /* The device's line for authorized_devices. */
 void mws_device_format_line(const struct mws_identity *device, char *line, size_t capacity);

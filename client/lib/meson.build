@@ -21,6 +21,7 @@ libmws_sources = files(
 	'job.c',
 	'key_login.c',
 	'keyring.c',
+	'stay.c',
 	'lookup.c',
 	'tunnel.c',
 )

@@ -8,7 +8,7 @@ struct mws_windows {
 	void *data;
 	struct mws_pictures *pictures;
 	struct mws_window *first;
-	int count;
+	int count, stale_count;
 };
 
 static struct mws_window *find(const struct mws_windows *windows, uint32_t id)
@@ -59,9 +59,17 @@ static bool create(struct mws_windows *windows, const struct mws_msg_window_crea
 		   struct mws_fault *fault)
 {
 	fault->window_id = created->window_id;
-	if (find(windows, created->window_id))
+	struct mws_window *known = find(windows, created->window_id);
+	if (known && known->stale && known->kind == created->kind &&
+	    known->stream == created->stream) {
+		known->stale = false;
+		windows->stale_count--;
+		return true;
+	}
+	if (known)
 		return mws_refuse(fault, MWS_ERROR_SESSION, "that window exists already");
-	if (windows->count == MWS_MAX_WINDOWS)
+	/* Stale windows make room for their successors, but only once over. */
+	if (windows->count - MWS_MIN(windows->stale_count, MWS_MAX_WINDOWS) >= MWS_MAX_WINDOWS)
 		return mws_fatal(fault, MWS_ERROR_RESOURCE, "more than %d windows",
 				 MWS_MAX_WINDOWS);
 	struct mws_window *parent = NULL;
@@ -115,6 +123,7 @@ static void destroy(struct mws_windows *windows, const struct mws_window *root)
 		window->next = doomed;
 		doomed = window;
 		windows->count--;
+		windows->stale_count -= window->stale;
 	}
 	for (struct mws_window *next; doomed; doomed = next) {
 		next = doomed->next;
@@ -122,6 +131,28 @@ static void destroy(struct mws_windows *windows, const struct mws_window *root)
 			windows->listener->destroyed(windows->data, doomed);
 		free(doomed);
 	}
+}
+
+static void destroy_each(struct mws_windows *windows, bool (*is_doomed)(const struct mws_window *))
+{
+	for (struct mws_window *window = windows->first; window;) {
+		if (is_doomed(window)) {
+			destroy(windows, window);
+			window = windows->first;
+		} else {
+			window = window->next;
+		}
+	}
+}
+
+static bool is_stale(const struct mws_window *window)
+{
+	return window->stale;
+}
+
+static bool is_popup(const struct mws_window *window)
+{
+	return window->kind == MWS_WINDOW_POPUP;
 }
 
 /* A parent that is unknown, or that would close a loop, counts as none. */
@@ -185,6 +216,9 @@ static bool request(struct mws_windows *windows, const struct mws_msg_window_req
 static bool set_cursor(struct mws_windows *windows, const struct mws_msg_cursor *cursor,
 		       struct mws_fault *fault)
 {
+	/* A resumed session's list of its windows ends with this message. */
+	if (windows->stale_count)
+		destroy_each(windows, is_stale);
 	struct mws_window *window = NULL;
 	if (cursor->window_id &&
 	    !(window = resolve(windows, cursor->window_id, MWS_WINDOW_CURSOR, fault)))
@@ -262,6 +296,23 @@ void mws_windows_destroy(struct mws_windows *windows)
 	destroy(windows, NULL);
 	mws_pictures_destroy(windows->pictures);
 	free(windows);
+}
+
+bool mws_windows_restart(struct mws_windows *windows, bool same_session)
+{
+	struct mws_pictures *pictures = mws_pictures_create(&pictures_listener, windows);
+	if (!pictures)
+		return false;
+	if (same_session)
+		destroy_each(windows, is_popup);
+	else
+		destroy(windows, NULL);
+	for (struct mws_window *window = windows->first; window; window = window->next)
+		window->stale = true;
+	windows->stale_count = windows->count;
+	mws_pictures_destroy(windows->pictures);
+	windows->pictures = pictures;
+	return true;
 }
 
 struct mws_pictures *mws_windows_get_pictures(const struct mws_windows *windows)

@@ -23,6 +23,7 @@ struct mws_window {
 
 	void *data; /* the listener's */
 	bool described;
+	bool stale; /* it dates from an earlier attachment, and has yet to be announced again */
 	struct mws_window *next; /* in order of creation */
 };
 
@@ -43,6 +44,12 @@ struct mws_windows_listener {
 struct mws_windows *mws_windows_create(const struct mws_windows_listener *listener, void *data);
 /* Reports each window destroyed. */
 void mws_windows_destroy(struct mws_windows *windows);
+
+/*
+ * For a new attachment: forgets all pixels. If the session is the same, top-levels and cursors
+ * stay, but for those that it does not announce again. Else every window is destroyed.
+ */
+bool mws_windows_restart(struct mws_windows *windows, bool same_session);
 
 /* Takes the server's messages about windows and pictures; refuses any other. */
 bool mws_windows_handle(struct mws_windows *windows, const struct mws_msg *msg,

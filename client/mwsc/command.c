@@ -1,14 +1,16 @@
 #include "client/mwsc/command.h"
 
 #include "client/mwsc/pump.h"
+#include "protocol/wire/history.h"
 #include <errno.h>
+#include <inttypes.h>
 #include <stdlib.h>
 #include <string.h>
 #include <sys/socket.h>
 #include <unistd.h>
 
 enum {
-	EXEC_ID = 1,
+	EXEC_ID = MWS_EXEC_MAIN_ID,
 	MAX_DATA_SIZE = 16000,
 	/* Enough to keep a fast link busy, and few enough to be brief about it. */
 	MAX_READS_PER_TURN = 16,
@@ -24,6 +26,7 @@ struct output {
 	uint8_t *ring;
 	size_t start, size;
 	size_t credit_owed;
+	uint64_t offset; /* of the next byte to come */
 	bool ended, broken;
 };
 
@@ -31,9 +34,14 @@ struct command {
 	void (*send)(void *data, const struct mws_msg *msg);
 	void *data;
 	struct pump input;
+	struct mws_history input_history;
 	uint64_t input_credit;
+	bool input_read; /* to its end */
 	struct output outputs[2];
-	bool started, lost_data;
+	bool fresh; /* it was taken up, and we have yet to learn its offsets */
+	bool attaching; /* until EXEC_ATTACHED */
+	bool resumed; /* so a result may come again */
+	bool started, lost_data, told_done;
 	int status;
 };
 
@@ -51,21 +59,41 @@ static void send_input(struct command *command, struct mws_bytes bytes)
 					 .exec_data = { EXEC_ID, STDIN_FILENO, bytes } });
 }
 
+static bool may_send_input(const struct command *command)
+{
+	return command->input_credit && !command->attaching;
+}
+
 static void forward_input(struct command *command)
 {
-	for (int i = 0; i < MAX_READS_PER_TURN && command->input_credit; i++) {
+	for (int i = 0; i < MAX_READS_PER_TURN && may_send_input(command); i++) {
 		uint8_t chunk[MAX_DATA_SIZE];
 		ssize_t size = recv(command->input.socket, chunk,
 				    MWS_MIN(sizeof(chunk), command->input_credit), MSG_DONTWAIT);
 		if (size < 0)
 			return;
+		if (!mws_history_add(&command->input_history, (struct mws_bytes){ chunk, size })) {
+			mws_log(MWS_LOG_ERROR, "no memory for the command's input");
+			command->lost_data = true;
+			size = 0;
+		}
 		send_input(command, (struct mws_bytes){ chunk, size });
 		command->input_credit -= size;
 		if (size == 0) {
+			command->input_read = true;
 			pump_finish(&command->input);
 			return;
 		}
 	}
+}
+
+static bool start_input(struct command *command, struct mws_fault *fault)
+{
+	struct mws_error error;
+	bool was_started = command->started;
+	command->started = true;
+	return was_started || pump_start(&command->input, STDIN_FILENO, &error) ||
+		mws_fatal(fault, MWS_ERROR_RESOURCE, "%s", error.text);
 }
 
 static void forward_output(struct command *command, struct output *output)
@@ -109,11 +137,12 @@ static void handle_pump_done(struct command *command, struct output *output)
 static bool handle_data(struct command *command, const struct mws_msg_exec_data *msg,
 			struct mws_fault *fault)
 {
-	if (msg->pipe == STDIN_FILENO || command->outputs[msg->pipe - 1].ended)
+	if (msg->pipe == STDIN_FILENO || (command->outputs[msg->pipe - 1].ended && msg->data.size))
 		return mws_refuse(fault, MWS_ERROR_SESSION, "pipe %u is not open", msg->pipe);
 	struct output *output = &command->outputs[msg->pipe - 1];
 	size_t size = msg->data.size;
 	output->ended = !size;
+	output->offset += size;
 	if (output->broken)
 		return true;
 	if (size > RING_SIZE - output->size - output->credit_owed)
@@ -153,14 +182,12 @@ static bool handle_result(struct command *command, const struct mws_msg_exec_res
 			  struct mws_fault *fault)
 {
 	if (command->status >= 0 || (msg->status == MWS_EXEC_STARTED && command->started))
-		return mws_refuse(fault, MWS_ERROR_SESSION, "that result was given before");
-	struct mws_error error;
+		return command->resumed ||
+			mws_refuse(fault, MWS_ERROR_SESSION, "that result was given before");
 	switch (msg->status) {
 	case MWS_EXEC_STARTED:
 		/* Not sooner: input has a stream of its own, and could overtake the request. */
-		command->started = true;
-		return pump_start(&command->input, STDIN_FILENO, &error) ||
-			mws_fatal(fault, MWS_ERROR_RESOURCE, "%s", error.text);
+		return command->attaching || start_input(command, fault);
 	case MWS_EXEC_EXITED:
 		command->status = MWS_MIN(msg->value, COMMAND_STATUS_FAILED);
 		return true;
@@ -176,15 +203,100 @@ static bool handle_result(struct command *command, const struct mws_msg_exec_res
 	}
 }
 
+static void skip_output(struct command *command, struct output *output, uint64_t offset)
+{
+	if (!command->fresh && !output->broken && offset > output->offset) {
+		mws_log(MWS_LOG_ERROR,
+			"%" PRIu64
+			" bytes of the command's output were lost while the link was down",
+			offset - output->offset);
+		command->lost_data = true;
+	}
+	output->offset = offset;
+}
+
+/* What the lost link swallowed. It was sent under credit, which the session has given again. */
+static void resend_input(struct command *command, uint64_t offset)
+{
+	for (struct mws_bytes part;
+	     (part = mws_history_get(&command->input_history, offset, MAX_DATA_SIZE)).size;) {
+		send_input(command, part);
+		offset += part.size;
+		command->input_credit -= MWS_MIN(command->input_credit, part.size);
+	}
+	if (command->input_read)
+		send_input(command, (struct mws_bytes){ 0 });
+}
+
+static bool handle_attached(struct command *command, const struct mws_msg_exec_attached *msg,
+			    struct mws_fault *fault)
+{
+	if (!command->attaching)
+		return mws_refuse(fault, MWS_ERROR_SESSION, "that command was not asked for");
+	skip_output(command, &command->outputs[0], msg->output_offset);
+	skip_output(command, &command->outputs[1], msg->error_offset);
+	if (command->fresh)
+		command->input_history.end = msg->input_offset;
+	command->attaching = command->fresh = false;
+	if (!msg->input_open) {
+		command->started = true;
+		pump_finish(&command->input);
+		return true;
+	}
+	if (mws_history_clamp(&command->input_history, msg->input_offset) != msg->input_offset)
+		return mws_fatal(fault, MWS_ERROR_PROTOCOL,
+				 "it asks for input that was never sent");
+	/* Added, since later credit may have overtaken this. */
+	command->input_credit =
+		MWS_MIN(command->input_credit + msg->input_credit, MWS_EXEC_INITIAL_CREDIT);
+	resend_input(command, msg->input_offset);
+	return start_input(command, fault);
+}
+
+static bool route(struct command *command, const struct mws_msg *msg, struct mws_fault *fault)
+{
+	/* Every one of these messages starts with its command. */
+	if (msg->exec_data.exec_id != EXEC_ID)
+		return mws_refuse(fault, MWS_ERROR_SESSION, "there is no such command");
+	switch (msg->type) {
+	case MWS_EXEC_DATA:
+		return handle_data(command, &msg->exec_data, fault);
+	case MWS_EXEC_CREDIT:
+		return handle_credit(command, &msg->exec_credit, fault);
+	case MWS_EXEC_ATTACHED:
+		return handle_attached(command, &msg->exec_attached, fault);
+	default:
+		return handle_result(command, &msg->exec_result, fault);
+	}
+}
+
 bool command_handle(struct command *command, const struct mws_msg *msg, struct mws_fault *fault)
 {
-	if (msg->type == MWS_EXEC_DATA && msg->exec_data.exec_id == EXEC_ID)
-		return handle_data(command, &msg->exec_data, fault);
-	if (msg->type == MWS_EXEC_CREDIT && msg->exec_credit.exec_id == EXEC_ID)
-		return handle_credit(command, &msg->exec_credit, fault);
-	if (msg->type == MWS_EXEC_RESULT && msg->exec_result.exec_id == EXEC_ID)
-		return handle_result(command, &msg->exec_result, fault);
-	return mws_refuse(fault, MWS_ERROR_SESSION, "there is no such command");
+	if (!route(command, msg, fault))
+		return false;
+	if (!command->told_done && command->status >= 0 && command->outputs[0].ended &&
+	    command->outputs[1].ended) {
+		command->told_done = true;
+		command->send(command->data,
+			      &(struct mws_msg){ .type = MWS_EXEC_DONE, .exec_done = { EXEC_ID } });
+	}
+	return true;
+}
+
+void command_resume(struct command *command)
+{
+	struct output *out = &command->outputs[0], *err = &command->outputs[1];
+	command->attaching = command->resumed = true;
+	command->told_done = false;
+	command->input_credit = out->credit_owed = err->credit_owed = 0;
+	command->send(command->data,
+		      &(struct mws_msg){ .type = MWS_EXEC_ATTACH,
+					 .exec_attach = { EXEC_ID, command->fresh, out->offset,
+							  err->offset, RING_SIZE - out->size,
+							  RING_SIZE - err->size } });
+	for (const struct output *output = out; output <= err; output++)
+		if (output->broken)
+			send_credit(command, output->pipe, 0);
 }
 
 bool command_cut_off(struct command *command)
@@ -202,7 +314,7 @@ bool command_cut_off(struct command *command)
 
 void command_prepare(const struct command *command, struct pollfd fds[COMMAND_FD_COUNT])
 {
-	*fds++ = (struct pollfd){ command->input_credit ? command->input.socket : -1, POLLIN, 0 };
+	*fds++ = (struct pollfd){ may_send_input(command) ? command->input.socket : -1, POLLIN, 0 };
 	for (size_t i = 0; i < MWS_LENGTH(command->outputs); i++) {
 		const struct output *output = &command->outputs[i];
 		*fds++ = (struct pollfd){ output->size ? output->pump.socket : -1, POLLOUT, 0 };
@@ -232,6 +344,11 @@ bool command_is_drained(const struct command *command)
 	return true;
 }
 
+bool command_is_unknown(const struct command *command)
+{
+	return command->fresh;
+}
+
 int command_get_status(const struct command *command)
 {
 	return command->lost_data ? COMMAND_STATUS_FAILED : command->status;
@@ -253,11 +370,15 @@ struct command *command_create(const char *line,
 		.input_credit = MWS_EXEC_INITIAL_CREDIT,
 		.outputs = { { .pipe = STDOUT_FILENO, .pump.socket = -1 },
 			     { .pipe = STDERR_FILENO, .pump.socket = -1 } },
+		.fresh = !line,
 		.status = -1,
 	};
-	send(data,
-	     &(struct mws_msg){ .type = MWS_EXEC_REQUEST,
-				.exec_request = { EXEC_ID, mws_text(line) } });
+	if (line)
+		send(data,
+		     &(struct mws_msg){ .type = MWS_EXEC_REQUEST,
+					.exec_request = { EXEC_ID, mws_text(line) } });
+	else
+		command_resume(command);
 	return command;
 }
 
@@ -266,6 +387,7 @@ void command_destroy(struct command *command)
 	if (!command)
 		return;
 	pump_finish(&command->input);
+	mws_history_finish(&command->input_history);
 	for (size_t i = 0; i < MWS_LENGTH(command->outputs); i++) {
 		pump_finish(&command->outputs[i].pump);
 		free(command->outputs[i].ring);

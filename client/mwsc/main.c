@@ -2,6 +2,7 @@
 #include "client/lib/client.h"
 #include "client/mwsc/command.h"
 #include "client/mwsc/enroll.h"
+#include "client/mwsc/errand.h"
 #include "client/mwsc/terminal.h"
 #include "protocol/util/options.h"
 #include <errno.h>
@@ -16,7 +17,7 @@
 static int run(const struct options *options, const struct mws_identity *device,
 	       struct mws_error *failure)
 {
-	static const int endings[] = { SIGHUP, SIGINT, SIGTERM };
+	static const int endings[] = { SIGHUP, SIGINT, SIGTERM, SIGUSR1 };
 	sigset_t set;
 	sigemptyset(&set);
 	for (size_t i = 0; i < MWS_LENGTH(endings); i++) {
@@ -32,7 +33,8 @@ static int run(const struct options *options, const struct mws_identity *device,
 	}
 	signal(SIGPIPE, SIG_IGN);
 	sigprocmask(SIG_BLOCK, &set, NULL);
-	int status = terminal_run(options, device, signal_fd, failure);
+	bool is_errand = options->errand == OPTIONS_LIST || options->errand == OPTIONS_END;
+	int status = (is_errand ? errand_run : terminal_run)(options, device, signal_fd, failure);
 	sigprocmask(SIG_UNBLOCK, &set, NULL);
 	close(signal_fd);
 	return status;

@@ -3,8 +3,11 @@ mwsc_parts = declare_dependency(
 	dependencies: libmws,
 	link_with: static_library(
 		'mwsc-parts',
+		'choice.c',
 		'command.c',
+		'connection.c',
 		'enroll.c',
+		'errand.c',
 		'options.c',
 		'prompt.c',
 		'pump.c',

@@ -7,6 +7,7 @@
 #include "protocol/util/options.h"
 #include "protocol/util/paths.h"
 #include "protocol/util/utf8.h"
+#include "protocol/wire/session_entry.h"
 #include <pwd.h>
 #include <stdio.h>
 #include <stdlib.h>
@@ -17,6 +18,7 @@ const char options_usage[] =
 	"usage: mwsc [options] [user@]host command ...\n"
 	"       mwsc [options] -h host [-c] command ...\n"
 	"       mwsc [options] -l [-c] command ...\n"
+	"       mwsc [options] --list | --resume[=ID] | --end=ID [user@]host\n"
 	"       mwsc [options] --enroll [user@]host\n"
 	"\n"
 	"Runs a command on a host, and shows its windows here.\n"
@@ -29,6 +31,10 @@ const char options_usage[] =
 	"  -F FILE                read FILE in place of ~/.config/mws/config\n"
 	"  -o Key=value           set an option of that file; see mwsc(1)\n"
 	"  -v, --verbose          say what is going on\n"
+	"      --list [--json]    list your sessions on the host\n"
+	"      --resume[=ID]      bring a session's windows here; Ctrl+Alt+Shift+D detaches\n"
+	"      --end=ID           end a session, with all its programs\n"
+	"      --keep             if the link is lost, keep the session as if detached\n"
 	"      --encoding MODE    auto, lossless or av1\n"
 	"      --stats            print figures for the link and the picture each second\n"
 	"      --screenshot FILE  save the first window as a PNG, and end the session\n"
@@ -38,6 +44,7 @@ const char options_usage[] =
 	"      --fingerprint      print this device's line for authorized_devices\n"
 	"      --help, --version\n";
 
+#define DAY_S (24 * 3600)
 #define AT(member) .offset = offsetof(struct options_values, member)
 #define CHOICES(...) \
 	.choices = (const char *const[]) \
@@ -56,6 +63,7 @@ static const struct mws_config_key keys[] = {
 	{ "MaxBandwidth", MWS_CONFIG_RATE, AT(max_bytes_per_s), .min = MWS_MIN_RATE_LIMIT },
 	{ "Port", MWS_CONFIG_NUMBER, AT(port), .min = 1, .max = UINT16_MAX },
 	{ "ProxyCommand", MWS_CONFIG_LINE, AT(proxy_command) },
+	{ "ReconnectTime", MWS_CONFIG_SECONDS, AT(reconnect_s), .max = 365 * DAY_S },
 	{ "RemoteProgram", MWS_CONFIG_LINE, AT(remote_program) },
 	{ "SSHCommand", MWS_CONFIG_LINE, AT(ssh_command) },
 	{ "StrictHostKeyChecking", MWS_CONFIG_CHOICE, AT(host_policy),
@@ -70,6 +78,11 @@ enum {
 	OPTION_ENCODING = 256,
 	OPTION_STATS,
 	OPTION_SCREENSHOT,
+	OPTION_LIST,
+	OPTION_JSON,
+	OPTION_RESUME,
+	OPTION_END,
+	OPTION_KEEP,
 	OPTION_SSH,
 	OPTION_PROXY_COMMAND,
 	OPTION_ENROLL,
@@ -88,6 +101,11 @@ static const struct option long_options[] = {
 	{ "encoding", required_argument, NULL, OPTION_ENCODING },
 	{ "stats", no_argument, NULL, OPTION_STATS },
 	{ "screenshot", required_argument, NULL, OPTION_SCREENSHOT },
+	{ "list", no_argument, NULL, OPTION_LIST },
+	{ "json", no_argument, NULL, OPTION_JSON },
+	{ "resume", optional_argument, NULL, OPTION_RESUME },
+	{ "end", required_argument, NULL, OPTION_END },
+	{ "keep", no_argument, NULL, OPTION_KEEP },
 	{ "ssh", no_argument, NULL, OPTION_SSH },
 	{ "proxy-command", required_argument, NULL, OPTION_PROXY_COMMAND },
 	{ "enroll", no_argument, NULL, OPTION_ENROLL },
@@ -139,6 +157,43 @@ static bool ask_for_access(struct arguments *arguments, enum mws_access access,
 	return true;
 }
 
+static bool set_errand(struct options *options, enum options_errand errand, const char *id,
+		       struct mws_error *error)
+{
+	if (options->errand != OPTIONS_START)
+		return mws_fail(error, "give only one of --list, --resume and --end");
+	options->errand = errand;
+	return !id || mws_session_id_parse(&options->session_id, id, error);
+}
+
+/* Null words are left out, and so is a pair that does not fit. */
+static void add_to_way_back(struct options *options, const char *flag, const char *value)
+{
+	size_t size = strlen(options->way_back);
+	struct mws_writer line = { .data = (uint8_t *)options->way_back,
+				   .capacity = sizeof(options->way_back) - 1,
+				   .size = size };
+	const char *words[] = { flag, value };
+	for (size_t i = 0; i < MWS_LENGTH(words); i++) {
+		if (words[i]) {
+			mws_write_uint(&line, 1, ' ');
+			quote_word(&line, words[i]);
+		}
+	}
+	options->way_back[line.failed ? size : line.size] = '\0';
+}
+
+static void note_way_back(struct options *options, int option)
+{
+	if (option == OPTION_SSH)
+		add_to_way_back(options, "--ssh", NULL);
+	else if (option == OPTION_PROXY_COMMAND)
+		add_to_way_back(options, "--proxy-command", optarg);
+	else if (option < OPTION_ENCODING && strchr("hlpiFo", option))
+		add_to_way_back(options, (char[]){ '-', (char)option, '\0' },
+				option == 'l' ? NULL : optarg);
+}
+
 static bool apply_option(struct options *options, struct arguments *arguments, int option,
 			 struct mws_error *error)
 {
@@ -172,6 +227,18 @@ static bool apply_option(struct options *options, struct arguments *arguments, i
 	case 'v':
 		options->verbose = true;
 		return true;
+	case OPTION_LIST:
+		return set_errand(options, OPTIONS_LIST, NULL, error);
+	case OPTION_RESUME:
+		return set_errand(options, OPTIONS_RESUME, optarg, error);
+	case OPTION_END:
+		return set_errand(options, OPTIONS_END, optarg, error);
+	case OPTION_JSON:
+		options->json = true;
+		return true;
+	case OPTION_KEEP:
+		options->keep = true;
+		return true;
 	case OPTION_STATS:
 		options->stats = true;
 		return true;
@@ -203,6 +270,7 @@ static bool parse_arguments(struct options *options, struct arguments *arguments
 		if (option >= 0) {
 			if (!apply_option(options, arguments, option, error))
 				return false;
+			note_way_back(options, option);
 			continue;
 		}
 		bool passed_dashes = optind > before;
@@ -211,7 +279,7 @@ static bool parse_arguments(struct options *options, struct arguments *arguments
 			continue;
 		if (!set_destination(options, arguments, argv[optind], error))
 			return false;
-		optind++;
+		add_to_way_back(options, NULL, argv[optind++]);
 	}
 	return true;
 }
@@ -289,7 +357,8 @@ static bool set_access(struct options *options, const struct arguments *argument
 bool options_init(struct options *options, int argc, char **argv, struct mws_error *error)
 {
 	struct options_values *values = &options->values;
-	*options = (struct options){ .config = { .keys = keys, .values = values } };
+	*options = (struct options){ .config = { .keys = keys, .values = values },
+				     .values.reconnect_s = DAY_S };
 	struct arguments arguments = { 0 };
 	if (!parse_arguments(options, &arguments, argc, argv, error))
 		return false;
@@ -321,6 +390,15 @@ bool options_init(struct options *options, int argc, char **argv, struct mws_err
 		return false;
 	if (options->enroll)
 		return optind == argc || mws_fail(error, "--enroll takes a host, and no command");
+	options->reconnect_s = values->reconnect_s;
+	if (options->json && options->errand != OPTIONS_LIST)
+		return mws_fail(error, "--json goes with --list");
+	if (optind == argc)
+		return true;
+	if (options->errand != OPTIONS_START)
+		return mws_fail(error,
+				"--list, --resume and --end take a host and no command; an id is "
+				"written --resume=ID");
 	options->command = quote_command(argv + optind, argc - optind, error);
 	return options->command;
 }

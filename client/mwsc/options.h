@@ -11,13 +11,27 @@ enum options_action {
 	OPTIONS_VERSION,
 };
 
+/* What to do about the host's sessions. */
+enum options_errand {
+	OPTIONS_START,
+	OPTIONS_LIST,
+	OPTIONS_RESUME,
+	OPTIONS_END,
+};
+
 struct options {
 	enum options_action action;
 	bool verbose, stats;
 	bool enroll; /* in place of running anything */
 	/* The rest is complete only for OPTIONS_RUN. */
 	struct mws_target target;
-	char *command;
+	char *command; /* null if none was given */
+	enum options_errand errand;
+	uint32_t session_id; /* 0 if none was given */
+	bool json, keep;
+	int reconnect_s;
+	/* The arguments that lead to the same account again, each quoted and after a space. */
+	char way_back[320];
 	const char *screenshot; /* null for windows on the desktop */
 
 	/* What the target points into. */
@@ -27,6 +41,7 @@ struct options {
 		struct mws_config_list identity_files;
 		int max_bytes_per_s;
 		char *proxy_command, *ssh_command, *remote_program, *dns_server, *dns_anchor_file;
+		int reconnect_s;
 		int use_ssh, dane_policy;
 		int port, host_policy, batch, encoding;
 	} values;

@@ -3,7 +3,7 @@
 #include "protocol/util/utf8.h"
 #include <string.h>
 
-#define PLAIN "ABCDEFGHIJKLMNOPQRSTUVWXYZabcdefghijklmnopqrstuvwxyz0123456789_+:,./-"
+#define PLAIN "ABCDEFGHIJKLMNOPQRSTUVWXYZabcdefghijklmnopqrstuvwxyz0123456789_+:,./@-"
 
 /* Inside single quotes fish still reads backslashes, and csh '!'; so those go outside too. */
 void quote_word(struct mws_writer *line, const char *word)

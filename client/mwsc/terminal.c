@@ -1,38 +1,42 @@
 #include "client/mwsc/terminal.h"
 
-#include "client/lib/client.h"
 #include "client/mwsc/command.h"
+#include "client/mwsc/connection.h"
 #include "client/mwsc/display/display.h"
-#include "client/mwsc/prompt.h"
 #include "client/mwsc/stats.h"
+#include <signal.h>
 #include <stdlib.h>
 #include <string.h>
 #include <sys/signalfd.h>
 #include <unistd.h>
 
 #define STATS_INTERVAL_US MWS_SECOND
+/* How long a host may take to confirm that we are leaving, beyond four round trips. */
+#define PARTING_US (2 * MWS_SECOND)
 
 /* Where each part's descriptors are in the array that is polled. */
 enum {
 	AT_SIGNAL,
-	AT_PROMPT,
 	AT_DISPLAY,
 	AT_COMMAND = AT_DISPLAY + DISPLAY_FD_COUNT,
-	AT_CLIENT = AT_COMMAND + COMMAND_FD_COUNT,
-	FD_COUNT = AT_CLIENT + MWS_CLIENT_FD_COUNT,
+	AT_CONNECTION = AT_COMMAND + COMMAND_FD_COUNT,
+	FD_COUNT = AT_CONNECTION + CONNECTION_FD_COUNT,
 };
 
 struct terminal {
 	const struct options *options;
-	struct mws_client *client;
-	struct prompt *prompt; /* while a question is open */
-	struct command *command; /* once logged in */
+	struct connection *connection;
+	enum connection_health health;
+	uint32_t session_id; /* 0 until attached */
+	struct command *command; /* null if the session has none for us */
 	struct display *display; /* null if there is none, for the reason below */
 	struct mws_error no_display;
-	uint32_t session_id;
 	struct stats_sample sample;
-	bool unanswerable; /* a question could not be put */
-	bool told_of_no_display, display_done, session_ended;
+	bool moved; /* the session is one that we did not start */
+	bool told_of_no_display, display_done;
+	int64_t parting_deadline_us; /* never, until we have asked to detach or leave */
+	bool session_ended, released; /* the session's last word: it is over, or has let us go */
+	bool disconnected;
 	struct mws_error *failure; /* the first of mwsc's own; empty while there is none */
 	bool leaving; /* at once, whatever is still unwritten */
 };
@@ -49,10 +53,49 @@ static void leave(struct terminal *terminal, const struct mws_error *error)
 	terminal->leaving = true;
 }
 
+/* A standard error that is stuck must not hold the windows up. */
+static bool can_remark(void)
+{
+	return poll(&(struct pollfd){ .fd = STDERR_FILENO, .events = POLLOUT }, 1, 0) > 0;
+}
+
 static void send_message(void *data, const struct mws_msg *msg)
 {
 	struct terminal *terminal = data;
-	mws_client_send(terminal->client, msg);
+	connection_send(terminal->connection, msg);
+}
+
+static bool is_parting(const struct terminal *terminal)
+{
+	return terminal->parting_deadline_us != MWS_NEVER;
+}
+
+static bool has_session(const struct terminal *terminal)
+{
+	return terminal->session_id && !terminal->session_ended && !terminal->released;
+}
+
+static void part(struct terminal *terminal, enum MwsDetachReason reason)
+{
+	const struct mws_client *client = connection_get_client(terminal->connection);
+	connection_let_go(terminal->connection);
+	if (!client || !has_session(terminal)) {
+		terminal->leaving = true;
+	} else if (!is_parting(terminal)) {
+		terminal->parting_deadline_us =
+			mws_now_us() + PARTING_US + 4 * mws_client_get_stats(client).rtt_us;
+		send_message(
+			terminal,
+			&(struct mws_msg){ .type = MWS_SESSION_DETACH,
+					   .session_detach = { terminal->session_id, reason } });
+	}
+}
+
+static void handle_detach_wish(void *data)
+{
+	struct terminal *terminal = data;
+	if (has_session(terminal))
+		part(terminal, MWS_DETACH_ASKED);
 }
 
 static void handle_display_done(void *data, const struct mws_error *error)
@@ -62,20 +105,24 @@ static void handle_display_done(void *data, const struct mws_error *error)
 	if (error)
 		fail(terminal, error);
 	/* When a desktop goes, the programs must not: they get their grace period. */
-	if (!terminal->options->screenshot || !terminal->command)
-		terminal->leaving = true;
-	else if (!terminal->session_ended)
+	if (!terminal->options->screenshot)
+		part(terminal, MWS_DETACH_LEAVING);
+	else if (terminal->moved || terminal->options->keep || terminal->health == CONNECTION_DOWN)
+		part(terminal, MWS_DETACH_ASKED);
+	else if (has_session(terminal))
 		send_message(terminal,
 			     &(struct mws_msg){ .type = MWS_SESSION_END,
 						.session_end = { terminal->session_id } });
 }
 
-static const struct display_listener display_listener = { send_message, handle_display_done };
+static const struct display_listener display_listener = { send_message, handle_display_done,
+							  handle_detach_wish };
 
 static struct stats_sample take_sample(const struct terminal *terminal)
 {
 	struct stats_sample sample = { .time_us = mws_now_us(),
-				       .link = mws_client_get_stats(terminal->client) };
+				       .link = mws_client_get_stats(
+					       connection_get_client(terminal->connection)) };
 	if (terminal->display)
 		sample.pictures = display_get_stats(terminal->display);
 	return sample;
@@ -84,55 +131,70 @@ static struct stats_sample take_sample(const struct terminal *terminal)
 /* Returns when to call it next. */
 static int64_t report_stats(struct terminal *terminal)
 {
-	if (!terminal->options->stats || !terminal->command || terminal->session_ended)
+	if (!terminal->options->stats || !has_session(terminal) ||
+	    !connection_get_client(terminal->connection))
 		return MWS_NEVER;
 	if (mws_now_us() >= terminal->sample.time_us + STATS_INTERVAL_US) {
 		struct stats_sample now = take_sample(terminal);
 		char line[256];
 		stats_format(&terminal->sample, &now, line, sizeof(line));
 		terminal->sample = now;
-		/* Skipped rather than waited for. */
-		if (poll(&(struct pollfd){ .fd = STDERR_FILENO, .events = POLLOUT }, 1, 0) > 0)
+		if (can_remark())
 			mws_log(MWS_LOG_INFO, "%s", line);
 	}
 	return terminal->sample.time_us + STATS_INTERVAL_US;
 }
 
-static void handle_ask(void *data, const char *question, bool secret)
+/* A null line takes up the session's main command. */
+static void replace_command(struct terminal *terminal, const char *line)
 {
-	struct terminal *terminal = data;
 	struct mws_error error;
-	terminal->prompt = prompt_create(question, secret, &error);
-	terminal->unanswerable = !terminal->prompt;
-	if (!terminal->prompt)
-		mws_log(MWS_LOG_INFO, "%s", error.text);
-}
-
-static void pass_answer(struct terminal *terminal)
-{
-	struct prompt *prompt = terminal->prompt;
-	const char *answer;
-	if (!prompt || !prompt_read(prompt, &answer))
-		return;
-	/* The answer may lead straight to the next question. */
-	terminal->prompt = NULL;
-	mws_client_answer(terminal->client, answer);
-	prompt_destroy(prompt);
-}
-
-static void handle_ready(void *data, const struct mws_msg_session_info *session)
-{
-	struct terminal *terminal = data;
-	mws_log(MWS_LOG_DEBUG, "logged in: session %u", session->session_id);
-	terminal->session_id = session->session_id;
-	terminal->sample = take_sample(terminal);
-	if (terminal->display)
-		display_attach(terminal->display, session->seat_id);
-	struct mws_error error;
-	terminal->command =
-		command_create(terminal->options->command, send_message, terminal, &error);
+	command_destroy(terminal->command);
+	terminal->command = command_create(line, send_message, terminal, &error);
 	if (!terminal->command)
 		leave(terminal, &error);
+}
+
+static void handle_attached(void *data, uint32_t session_id, uint32_t seat_id,
+			    enum connection_arrival arrival)
+{
+	struct terminal *terminal = data;
+	const struct options *options = terminal->options;
+	terminal->session_id = session_id;
+	terminal->session_ended = false;
+	terminal->moved |= arrival == CONNECTION_MOVED;
+	if (terminal->display && !terminal->display_done)
+		display_attach(terminal->display, seat_id, arrival == CONNECTION_RETURNED);
+	terminal->sample = take_sample(terminal);
+	if (options->keep)
+		send_message(terminal,
+			     &(struct mws_msg){ .type = MWS_SESSION_KEEP,
+						.session_keep = { session_id } });
+	/* A screenshot only looks: it leaves a resumed command's input and output alone. */
+	if (arrival == CONNECTION_NEW && options->command)
+		replace_command(terminal, options->command);
+	else if (arrival == CONNECTION_MOVED && !options->screenshot)
+		replace_command(terminal, NULL);
+	else if (arrival == CONNECTION_RETURNED && terminal->command)
+		command_resume(terminal->command);
+}
+
+static void handle_health(void *data, enum connection_health health)
+{
+	struct terminal *terminal = data;
+	const char *host = terminal->options->target.host;
+	if (terminal->health == CONNECTION_WELL && can_remark())
+		mws_log(MWS_LOG_INFO, "%s %s; reconnecting to session %u",
+			health == CONNECTION_SILENT ? "no answer from" : "lost the connection to",
+			host, terminal->session_id);
+	else if (health == CONNECTION_WELL && can_remark())
+		mws_log(MWS_LOG_INFO, "reconnected to %s", host);
+	terminal->health = health;
+	if (!terminal->display || terminal->display_done)
+		return;
+	if (health == CONNECTION_DOWN)
+		display_unplug(terminal->display);
+	display_set_waiting(terminal->display, health != CONNECTION_WELL);
 }
 
 static void handle_refusal(struct terminal *terminal, const struct mws_msg_error *refusal)
@@ -140,12 +202,32 @@ static void handle_refusal(struct terminal *terminal, const struct mws_msg_error
 	struct mws_error error;
 	mws_fail(&error, "%s refused %s: %.*s", terminal->options->target.host,
 		 mws_msg_name(refusal->offending_type), MWS_TEXT_ARGS(refusal->description));
+	/* The main command may be long gone, and have left windows behind. */
+	if (refusal->offending_type == MWS_EXEC_ATTACH && terminal->command)
+		command_cut_off(terminal->command);
 	/* Others are everyday races, such as input for a window that has just closed. */
 	if (refusal->offending_type == MWS_EXEC_REQUEST)
 		leave(terminal, &error);
 	else
 		mws_log(refusal->error_code == MWS_ERROR_RESOURCE ? MWS_LOG_INFO : MWS_LOG_DEBUG,
 			"%s", error.text);
+}
+
+static void handle_release(struct terminal *terminal, const struct mws_msg_session_detach *detach)
+{
+	terminal->released = true;
+	connection_let_go(terminal->connection);
+	if (detach->reason == MWS_DETACH_TAKEN_OVER) {
+		struct mws_error error;
+		mws_fail(&error,
+			 "session %u was taken over by a terminal at %.*s; take it back with: "
+			 "mwsc --resume=%u%s",
+			 terminal->session_id, MWS_TEXT_ARGS(detach->origin), terminal->session_id,
+			 terminal->options->way_back);
+		fail(terminal, &error);
+	} else if (*terminal->failure->text) {
+		terminal->leaving = true;
+	}
 }
 
 static bool handle_message(void *data, const struct mws_msg *msg, struct mws_fault *fault)
@@ -157,9 +239,15 @@ static bool handle_message(void *data, const struct mws_msg *msg, struct mws_fau
 	case MWS_EXEC_RESULT:
 	case MWS_EXEC_DATA:
 	case MWS_EXEC_CREDIT:
-		return command_handle(terminal->command, msg, fault);
+	case MWS_EXEC_ATTACHED:
+		return terminal->command ? command_handle(terminal->command, msg, fault)
+					 : mws_msg_unsupported(msg, fault);
 	case MWS_SESSION_ENDED:
 		terminal->session_ended = true;
+		connection_let_go(terminal->connection);
+		return true;
+	case MWS_SESSION_DETACH:
+		handle_release(terminal, &msg->session_detach);
 		return true;
 	case MWS_ERROR:
 		handle_refusal(terminal, &msg->error);
@@ -168,7 +256,8 @@ static bool handle_message(void *data, const struct mws_msg *msg, struct mws_fau
 		break;
 	}
 	if (terminal->display)
-		return terminal->display_done || display_handle(terminal->display, msg, fault);
+		return terminal->display_done || terminal->released ||
+			display_handle(terminal->display, msg, fault);
 	if (msg->type == MWS_WINDOW_CREATED && !terminal->told_of_no_display) {
 		terminal->told_of_no_display = true;
 		mws_log(MWS_LOG_ERROR,
@@ -182,40 +271,43 @@ static bool handle_message(void *data, const struct mws_msg *msg, struct mws_fau
 static void handle_ended(void *data, const struct mws_error *why)
 {
 	struct terminal *terminal = data;
-	prompt_destroy(terminal->prompt);
-	terminal->prompt = NULL;
-	if (!terminal->command) {
-		leave(terminal, why);
-		return;
-	}
-	if (!command_cut_off(terminal->command) || !terminal->session_ended)
+	terminal->disconnected = true;
+	bool whole = !terminal->command || command_cut_off(terminal->command);
+	if (!terminal->released && !(terminal->session_ended && (whole || terminal->moved)))
 		fail(terminal, why);
-	terminal->session_ended = true;
 }
 
-static const struct mws_client_listener client_listener = { handle_ask, handle_ready,
-							    handle_message, handle_ended };
+static const struct connection_listener connection_listener = { handle_attached, handle_message,
+								handle_health, handle_ended };
 
 static void handle_signal(struct terminal *terminal, int signal_fd)
 {
 	struct signalfd_siginfo info;
 	if (read(signal_fd, &info, sizeof(info)) != sizeof(info))
 		return;
-	prompt_destroy(terminal->prompt);
-	terminal->prompt = NULL;
+	if (info.ssi_signo == SIGUSR1 && terminal->session_id) {
+		handle_detach_wish(terminal);
+		return;
+	}
 	struct mws_error error;
 	mws_fail(&error, "stopped by SIG%s", sigabbrev_np(info.ssi_signo));
-	if (terminal->command && !terminal->session_ended)
-		mws_fail(&error, "%s; session %u runs on at %s until its grace time is over",
-			 error.text, terminal->session_id, terminal->options->target.host);
-	leave(terminal, &error);
+	if (has_session(terminal))
+		mws_fail(&error, "%s; session %u runs on; resume it with: mwsc --resume=%u%s",
+			 error.text, terminal->session_id, terminal->session_id,
+			 terminal->options->way_back);
+	fail(terminal, &error);
+	terminal->leaving |= is_parting(terminal);
+	part(terminal, MWS_DETACH_LEAVING);
 }
 
-/* Streams overtake each other: output may still be on its way when the session has ended. */
+/* Streams overtake each other: output may still be on its way after the session's last word. */
 static bool is_over(const struct terminal *terminal)
 {
-	return terminal->leaving ||
-		(terminal->session_ended && command_is_drained(terminal->command));
+	if (terminal->leaving ||
+	    (!terminal->released && mws_now_us() >= terminal->parting_deadline_us))
+		return true;
+	return (terminal->session_ended || terminal->released || terminal->disconnected) &&
+		(!terminal->command || command_is_drained(terminal->command));
 }
 
 static void turn(struct terminal *terminal, int signal_fd)
@@ -223,49 +315,64 @@ static void turn(struct terminal *terminal, int signal_fd)
 	struct pollfd fds[FD_COUNT];
 	for (size_t i = 0; i < FD_COUNT; i++)
 		fds[i] = (struct pollfd){ .fd = -1, .events = POLLIN };
-	while (terminal->unanswerable) {
-		terminal->unanswerable = false;
-		mws_client_answer(terminal->client, NULL);
-	}
 	bool has_display = terminal->display && !terminal->display_done;
-	int64_t stats_us = report_stats(terminal);
+	int64_t deadline_us = report_stats(terminal);
 	int64_t display_us =
 		has_display ? display_prepare(terminal->display, &fds[AT_DISPLAY]) : MWS_NEVER;
 	/* After the display, since this sends what that has queued. */
-	int64_t client_us = mws_client_prepare(terminal->client, &fds[AT_CLIENT]);
+	int64_t connection_us = connection_prepare(terminal->connection, &fds[AT_CONNECTION]);
 	if (terminal->command)
 		command_prepare(terminal->command, &fds[AT_COMMAND]);
 	fds[AT_SIGNAL].fd = signal_fd;
-	fds[AT_PROMPT].fd = prompt_get_fd(terminal->prompt);
+	if (!terminal->released)
+		deadline_us = MWS_MIN(deadline_us, terminal->parting_deadline_us);
+	deadline_us = MWS_MIN(deadline_us, MWS_MIN(display_us, connection_us));
 
-	mws_poll_until(fds, FD_COUNT,
-		       is_over(terminal) ? 0 : MWS_MIN(stats_us, MWS_MIN(display_us, client_us)));
+	mws_poll_until(fds, FD_COUNT, is_over(terminal) ? 0 : deadline_us);
 
 	if (has_display)
 		display_dispatch(terminal->display, &fds[AT_DISPLAY]);
-	if (fds[AT_PROMPT].revents)
-		pass_answer(terminal);
 	if (terminal->command)
 		command_dispatch(terminal->command, &fds[AT_COMMAND]);
-	mws_client_dispatch(terminal->client, &fds[AT_CLIENT]);
+	connection_dispatch(terminal->connection, &fds[AT_CONNECTION]);
 	if (fds[AT_SIGNAL].revents)
 		handle_signal(terminal, signal_fd);
+}
+
+static int status_after_detaching(const struct terminal *terminal)
+{
+	const struct options *options = terminal->options;
+	uint32_t id = terminal->session_id;
+	if (terminal->released) {
+		if (!terminal->display_done)
+			mws_log(MWS_LOG_INFO,
+				"session %u is detached; resume it with: mwsc --resume=%u%s", id,
+				id, options->way_back);
+		return EXIT_SUCCESS;
+	}
+	mws_fail(terminal->failure,
+		 "%s does not answer, so session %u is left in its grace period; resume it with: "
+		 "mwsc --resume=%u%s",
+		 options->target.host, id, id, options->way_back);
+	return COMMAND_STATUS_FAILED;
 }
 
 static int exit_status(const struct terminal *terminal)
 {
 	if (*terminal->failure->text)
 		return COMMAND_STATUS_FAILED;
+	if (!terminal->session_ended)
+		return status_after_detaching(terminal);
 	if (terminal->display_done)
 		return EXIT_SUCCESS;
-	int status = command_get_status(terminal->command);
+	int status = terminal->command ? command_get_status(terminal->command) : -1;
 	if (terminal->options->screenshot) {
 		mws_fail(terminal->failure,
 			 "the session ended before it showed a window: no screenshot");
 		return status > 0 ? status : COMMAND_STATUS_FAILED;
 	}
-	if (status >= 0)
-		return status;
+	if (status >= 0 || !terminal->command || command_is_unknown(terminal->command))
+		return MWS_MAX(status, EXIT_SUCCESS);
 	mws_fail(terminal->failure, "the session was ended on %s while the command was running",
 		 terminal->options->target.host);
 	return COMMAND_STATUS_FAILED;
@@ -285,26 +392,22 @@ static bool open_display(struct terminal *terminal)
 int terminal_run(const struct options *options, const struct mws_identity *device, int signal_fd,
 		 struct mws_error *failure)
 {
-	struct terminal terminal = { .options = options, .failure = failure };
-	struct pollfd fds[MWS_CLIENT_FD_COUNT];
-	terminal.client =
-		mws_client_create(&options->target, device, &client_listener, &terminal, failure);
-	if (!terminal.client)
-		return COMMAND_STATUS_FAILED;
+	struct terminal terminal = { .options = options,
+				     .parting_deadline_us = MWS_NEVER,
+				     .failure = failure };
 	*failure->text = '\0';
-	/* The first packet travels while the display is being opened. */
-	mws_client_prepare(terminal.client, fds);
+	/* First, so that its first packet travels while the display is being opened. */
+	terminal.connection =
+		connection_create(options, device, &connection_listener, &terminal, failure);
+	if (!terminal.connection)
+		return COMMAND_STATUS_FAILED;
 	if (!open_display(&terminal))
 		leave(&terminal, &terminal.no_display);
 	while (!is_over(&terminal))
 		turn(&terminal, signal_fd);
-	/* A last error of ours may still be queued. */
-	mws_client_prepare(terminal.client, fds);
-
-	int status = exit_status(&terminal);
-	prompt_destroy(terminal.prompt);
 	display_destroy(terminal.display);
+	connection_destroy(terminal.connection);
+	int status = exit_status(&terminal);
 	command_destroy(terminal.command);
-	mws_client_destroy(terminal.client);
 	return status;
 }

@@ -1,6 +1,7 @@
 #include "compositor/daemon/login.h"
 
 #include "compositor/daemon/devices.h"
+#include "compositor/daemon/visit.h"
 #include "compositor/ipc/helper.h"
 #include <openssl/rand.h>
 #include <openssl/x509.h>
@@ -34,6 +35,7 @@ struct login {
 	struct mws_login_scope scope;
 	struct mws_msg_query query;
 	unsigned key_queries;
+	struct visit visit;
 	/* Logged only if the login comes to nothing: most terminals offer some keys in vain. */
 	struct mws_error first_refusal;
 };
@@ -48,6 +50,7 @@ static void login_destroy(struct login *login)
 	if (login->timer)
 		wl_event_source_remove(login->timer);
 	check_destroy(login->check);
+	visit_finish(&login->visit);
 	peer_destroy(login->peer);
 	wl_list_remove(&login->link);
 	free(login);
@@ -93,13 +96,6 @@ static bool handle_secured(struct login *login, const struct mws_msg *msg, struc
 /* For a user who is proved, by whatever mechanism. */
 static bool attach_new_session(struct login *login, const char *user, struct mws_fault *fault)
 {
-	struct mws_msg_attach attach = { .capabilities = login->query.capabilities & CAPABILITIES,
-					 .encoding = login->query.encoding };
-	int fd = sessions_add(login->logins->sessions, user, login->claimant.address, &attach,
-			      &login->first_refusal);
-	if (fd < 0)
-		return mws_fatal(fault, MWS_ERROR_RESOURCE, "%s", login->first_refusal.text);
-	wl_event_source_timer_update(login->timer, 0);
 	int cap = login->logins->settings->max_bytes_per_s;
 	if (cap)
 		peer_send(login->peer,
@@ -108,17 +104,18 @@ static bool attach_new_session(struct login *login, const char *user, struct mws
 		  &(struct mws_msg){ .type = MWS_SURFACE_CAPS,
 				     .surface_caps = { MWS_PROTOCOL_VERSION, CAPABILITIES } });
 	peer_send(login->peer, &(struct mws_msg){ .type = MWS_AUDIO_CAPS, .audio_caps = { 0 } });
-	peer_send_with_fd(
-		login->peer,
-		&(struct mws_msg){ .type = MWS_LINK_ATTACH, .link_attach = { attach.attachment } },
-		fd);
-	peer_send(login->peer,
-		  &(struct mws_msg){ .type = MWS_SESSION_INFO,
-				     .session_info = { .session_id = attach.session_id,
-						       .seat_id = attach.seat_id,
-						       .attachment = attach.attachment } });
+	login->visit = (struct visit){ .sessions = login->logins->sessions,
+				       .link = login->peer,
+				       .origin = login->origin,
+				       .address = login->claimant.address,
+				       .device = login->claimant.device.text,
+				       .capabilities = login->query.capabilities & CAPABILITIES,
+				       .encoding = login->query.encoding };
+	if (!visit_begin(&login->visit, user, &login->first_refusal))
+		return mws_fatal(fault, MWS_ERROR_RESOURCE, "%s", login->first_refusal.text);
+	wl_event_source_timer_update(login->timer, 0);
 	mws_log(MWS_LOG_INFO, "accepted %s: user %s, device %s, session %u, by %s", login->origin,
-		user, login->claimant.device.text, attach.session_id, login->mechanism);
+		user, login->claimant.device.text, login->visit.session_id, login->mechanism);
 	return true;
 }
 
@@ -284,6 +281,11 @@ static bool handle_reply(struct login *login, const struct mws_msg *msg, struct 
 		mws_fatal(fault, MWS_ERROR_PROTOCOL, "an answer was not asked for");
 }
 
+static bool handle_visit(struct login *login, const struct mws_msg *msg, struct mws_fault *fault)
+{
+	return visit_handle(&login->visit, msg, fault);
+}
+
 /* All that mwsd will do for a link. Each request is good at one stage, and leads to the next. */
 static const struct request {
 	uint16_t type;
@@ -296,6 +298,8 @@ static const struct request {
 	{ MWS_AUTH_KEY_QUERY, STAGE_CHALLENGED, STAGE_CHALLENGED, handle_key_query },
 	{ MWS_AUTH_RESPONSE, STAGE_CHALLENGED, STAGE_CHECKING, handle_response },
 	{ MWS_AUTH_REPLY, STAGE_CHECKING, STAGE_CHECKING, handle_reply },
+	{ MWS_SESSION_RESUME_REQUEST, STAGE_ATTACHED, STAGE_ATTACHED, handle_visit },
+	{ MWS_SESSION_END, STAGE_ATTACHED, STAGE_ATTACHED, handle_visit },
 };
 
 static bool serve(struct login *login, const struct mws_msg *msg, struct mws_fault *fault)

@@ -2,7 +2,6 @@
 
 #include "compositor/ipc/helper.h"
 #include <errno.h>
-#include <openssl/rand.h>
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
@@ -14,13 +13,20 @@ struct session {
 	struct wl_list link;
 	struct sessions *sessions;
 	char *user, *address;
-	struct mws_msg_attach attach;
+	struct mws_msg attach;
+	uint8_t attach_space[MWS_MAX_MESSAGE_SIZE]; /* what attach points into */
 	/* Until it is first used: */
 	int link_fd;
 	struct wl_event_source *first_use;
 	/* From then on: */
 	struct peer *monitor;
 };
+
+static int open_roster(const char *user)
+{
+	const struct passwd *account = getpwnam(user);
+	return account ? roster_open(roster_get_own_kind(), account->pw_uid) : -1;
+}
 
 static void session_destroy(struct session *session)
 {
@@ -42,37 +48,68 @@ static bool handle_monitor_message(void *data, const struct mws_msg *msg, struct
 
 static void handle_monitor_closed(void *data)
 {
-	struct session *session = data;
-	mws_log(MWS_LOG_INFO, "session %u of %s has ended", session->attach.session_id,
-		session->user);
-	session_destroy(session);
+	session_destroy(data);
 }
 
 static const struct peer_listener monitor_listener = { handle_monitor_message,
 						       handle_monitor_closed };
 
-static bool start_monitor(struct session *session)
+/* Those in the roster, and those of ours that have yet to get there. */
+static size_t count_running(const struct sessions *sessions, const char *user)
 {
-	const struct settings *settings = session->sessions->settings;
-	char grace_s[16], memory_mib[16], tasks[16];
-	snprintf(grace_s, sizeof(grace_s), "%d", settings->grace_s);
-	snprintf(memory_mib, sizeof(memory_mib), "%d", settings->session_memory_mib);
-	snprintf(tasks, sizeof(tasks), "%d", settings->session_tasks);
-	struct mws_error error;
-	pid_t pid;
-	session->monitor = helper_start(session->sessions->loop,
-					(char *[]){ "mws-monitor", session->user, grace_s,
-						    session->address, memory_mib, tasks, NULL },
-					&monitor_listener, session, &pid, &error);
-	if (!session->monitor) {
-		mws_log(MWS_LOG_ERROR, "session %u: %s", session->attach.session_id, error.text);
-		return false;
+	int folder = open_roster(user);
+	size_t listed;
+	uint32_t *ids = roster_list(folder, &listed);
+	size_t count = listed;
+	const struct session *session;
+	wl_list_for_each(session, &sessions->list, link) {
+		size_t i = 0;
+		while (i < listed && ids[i] != session->attach.attach.session_id)
+			i++;
+		count += i == listed && session->monitor && strcmp(session->user, user) == 0;
 	}
-	peer_send_with_fd(session->monitor,
-			  &(struct mws_msg){ .type = MWS_ATTACH, .attach = session->attach },
-			  session->link_fd);
+	free(ids);
+	if (folder >= 0)
+		close(folder);
+	return count;
+}
+
+/* The limit applies only here, so that a user who has reached it can still resume or end one. */
+static bool start_monitor(struct session *session, struct mws_error *error)
+{
+	struct sessions *sessions = session->sessions;
+	int limit = sessions->settings->max_sessions;
+	if (count_running(sessions, session->user) >= (size_t)limit)
+		return mws_fail(error,
+				"the limit of %d sessions (MaxSessions) is reached; end one first",
+				limit);
+	char memory_mib[16], tasks[16];
+	snprintf(memory_mib, sizeof(memory_mib), "%d", sessions->settings->session_memory_mib);
+	snprintf(tasks, sizeof(tasks), "%d", sessions->settings->session_tasks);
+	char *argv[] = { "mws-monitor", session->user, session->address, memory_mib, tasks, NULL };
+	pid_t pid;
+	session->monitor =
+		helper_start(sessions->loop, argv, &monitor_listener, session, &pid, error);
+	if (!session->monitor)
+		return false;
+	peer_send_with_fd(session->monitor, &session->attach, session->link_fd);
 	session->link_fd = -1;
 	return true;
+}
+
+/* In the session's place, for the link to pass on. */
+static void refuse_link(struct session *session, const struct mws_fault *fault)
+{
+	mws_log(MWS_LOG_INFO, "cannot start session %u of %s: %s",
+		session->attach.attach.session_id, session->user, fault->error.text);
+	struct mws_channel *link = mws_channel_create(session->link_fd, MWS_MAX_MESSAGE_SIZE);
+	session->link_fd = -1;
+	if (!link)
+		return;
+	struct mws_msg msg = mws_fault_message(fault);
+	mws_channel_send(link, &msg);
+	mws_channel_flush(link);
+	mws_channel_destroy(link);
 }
 
 static int handle_first_use(int fd, uint32_t mask, void *data)
@@ -82,7 +119,11 @@ static int handle_first_use(int fd, uint32_t mask, void *data)
 	session->first_use = NULL;
 	/* The end of input is readable too. */
 	int waiting = 0;
-	if (ioctl(session->link_fd, FIONREAD, &waiting) < 0 || !waiting || !start_monitor(session))
+	struct mws_fault fault = { .code = MWS_ERROR_RESOURCE, .fatal = true };
+	if (ioctl(session->link_fd, FIONREAD, &waiting) == 0 && waiting &&
+	    !start_monitor(session, &fault.error))
+		refuse_link(session, &fault);
+	if (!session->monitor)
 		session_destroy(session);
 	return 0;
 }
@@ -92,9 +133,6 @@ void sessions_init(struct sessions *sessions, struct wl_event_loop *loop,
 {
 	*sessions = (struct sessions){ .loop = loop, .settings = settings };
 	wl_list_init(&sessions->list);
-	/* Ids count on from a random start, so that they miss those of an earlier mwsd. */
-	RAND_bytes((uint8_t *)&sessions->last_id, sizeof(sessions->last_id));
-	sessions->last_id /= 2;
 }
 
 void sessions_finish(struct sessions *sessions)
@@ -104,46 +142,75 @@ void sessions_finish(struct sessions *sessions)
 		session_destroy(session);
 }
 
-/* Returns the link's end. */
-static int open_socket(struct session *session)
+static bool copy_terms(struct session *session, const struct mws_msg_attach *attach)
 {
-	int ends[2];
-	if (socketpair(AF_UNIX, SOCK_STREAM | SOCK_CLOEXEC, 0, ends) < 0)
-		return -1;
-	session->link_fd = ends[0];
-	session->first_use = wl_event_loop_add_fd(session->sessions->loop, ends[0],
+	struct mws_writer writer = { .data = session->attach_space,
+				     .capacity = sizeof(session->attach_space) };
+	struct mws_frame frame;
+	struct mws_fault fault;
+	return mws_msg_pack(&(struct mws_msg){ .type = MWS_ATTACH, .attach = *attach }, &writer,
+			    &frame) &&
+		mws_msg_unpack(frame, &session->attach, &fault);
+}
+
+static bool start_or_wait(struct session *session, struct mws_error *error)
+{
+	if (session->attach.attach.command.size)
+		return start_monitor(session, error);
+	session->first_use = wl_event_loop_add_fd(session->sessions->loop, session->link_fd,
 						  WL_EVENT_READABLE, handle_first_use, session);
-	if (session->first_use)
-		return ends[1];
-	close(ends[1]);
-	return -1;
+	return session->first_use || mws_fail(error, "too many open files");
 }
 
 int sessions_add(struct sessions *sessions, const char *user, const char *address,
 		 struct mws_msg_attach *attach, struct mws_error *error)
 {
-	if (wl_list_length(&sessions->list) >= sessions->settings->max_sessions) {
-		mws_fail(error, "the limit of %d sessions (MaxSessions) is reached; end one first",
-			 sessions->settings->max_sessions);
+	attach->session_id = roster_take_id(error);
+	if (!attach->session_id)
 		return -1;
-	}
-	struct session *session = malloc(sizeof(*session));
-	if (!session) {
-		mws_fail(error, "out of memory");
-		return -1;
-	}
-	attach->session_id = ++sessions->last_id;
-	attach->attachment = attach->seat_id = 1;
-	*session = (struct session){ .sessions = sessions,
-				     .user = strdup(user),
-				     .address = strdup(address),
-				     .attach = *attach,
-				     .link_fd = -1 };
-	wl_list_insert(&sessions->list, &session->link);
-	int fd = session->user && session->address ? open_socket(session) : -1;
-	if (fd < 0) {
+	struct session *session = calloc(1, sizeof(*session));
+	int ends[2];
+	if (!session || socketpair(AF_UNIX, SOCK_STREAM | SOCK_CLOEXEC, 0, ends) < 0) {
 		mws_fail(error, "cannot make a session: %s", strerror(errno));
-		session_destroy(session);
+		free(session);
+		return -1;
 	}
+	session->sessions = sessions;
+	session->user = strdup(user);
+	session->address = strdup(address);
+	session->link_fd = ends[0];
+	wl_list_insert(&sessions->list, &session->link);
+	mws_fail(error, "cannot make a session: out of memory, or its command is not fit to run");
+	if (session->user && session->address && copy_terms(session, attach) &&
+	    start_or_wait(session, error))
+		return ends[1];
+	close(ends[1]);
+	session_destroy(session);
+	return -1;
+}
+
+size_t sessions_list(const char *user, struct mws_session_entry entries[MWS_MAX_OFFERED])
+{
+	int folder = open_roster(user);
+	if (folder < 0)
+		return 0;
+	size_t id_count, count = 0;
+	uint32_t *ids = roster_list(folder, &id_count);
+	struct roster_record record;
+	for (size_t i = 0; i < id_count && count < MWS_MAX_OFFERED; i++)
+		if (roster_read(folder, ids[i], &record))
+			entries[count++] = record.entry;
+	free(ids);
+	close(folder);
+	return count;
+}
+
+int sessions_reach(const char *user, uint32_t id, struct roster_record *record)
+{
+	int folder = open_roster(user);
+	if (folder < 0)
+		return -1;
+	int fd = roster_read(folder, id, record) ? roster_connect(folder, id) : -1;
+	close(folder);
 	return fd;
 }

@@ -18,6 +18,7 @@ static const struct mws_config_key keys[] = {
 	{ "AllowGroups", MWS_CONFIG_WORDS, AT(allow_groups) },
 	{ "AllowUsers", MWS_CONFIG_WORDS, AT(allow_users) },
 	{ "AuthorizedKeysFile", MWS_CONFIG_TEXT, AT(authorized_keys_file) },
+	{ "DetachedTime", MWS_CONFIG_SECONDS, AT(detached_s), .min = 1, .max = 3650 * DAY_S },
 	{ "Devices", MWS_CONFIG_CHOICE, AT(devices), .choices = device_policies },
 	{ "GraceTime", MWS_CONFIG_SECONDS, AT(grace_s), .max = 365 * DAY_S },
 	{ "ListenAddress", MWS_CONFIG_TEXT, AT(listen_address) },
@@ -40,6 +41,7 @@ struct mws_config settings_init(struct settings *settings)
 	*settings = (struct settings){
 		.port = MWS_DEFAULT_PORT,
 		.grace_s = DAY_S,
+		.detached_s = 30 * DAY_S,
 		.login_grace_s = 120,
 		.max_startups = 100,
 		.max_sessions = 100,

@@ -12,7 +12,7 @@ struct settings {
 	int port;
 	char *listen_address; /* null for every one */
 	char *authorized_keys_file;
-	int grace_s, login_grace_s;
+	int grace_s, detached_s, login_grace_s;
 	int max_startups, max_sessions;
 	int max_bytes_per_s; /* 0 for no cap */
 	char *allow_users, *allow_groups; /* a pattern a line; null for everyone */

@@ -11,6 +11,8 @@ ipc = declare_dependency(
 		'peer.c',
 		'privilege.c',
 		'process.c',
+		'roster.c',
+		'roster_folder.c',
 		c_args: '-DMWS_HELPER_DIR_FROM_BIN="@0@"'.format(helper_dir_from_bin),
 		dependencies: [wire, wayland_server],
 	),

@@ -3,12 +3,13 @@
 #include "compositor/link/budget.h"
 #include "compositor/link/host_key.h"
 #include "protocol/util/clock.h"
+#include "protocol/wire/marks.h"
 #include <openssl/x509.h>
 #include <unistd.h>
 
 enum {
-	/* The draft gives mwsd's opcodes, login and session management, the numbers up to here. */
-	LAST_DAEMON_OPCODE = MWS_EXEC_REQUEST - 1,
+	/* The draft gives login and resuming the numbers up to here. */
+	LAST_DAEMON_OPCODE = MWS_SESSION_RESUME_COMPLETE,
 
 	MAX_DAEMON_BACKLOG = 256 << 10,
 	MAX_SESSION_BACKLOG = 32 << 20,
@@ -29,6 +30,8 @@ struct relay {
 	struct relay_fds fds;
 	enum mws_phase phase;
 	bool session_started; /* the first write to its socket starts its process */
+	uint32_t session_id;
+	struct mws_marks marks;
 	struct budget budget;
 	uint64_t daemon_bytes_per_s, terminal_bytes_per_s; /* the cap that each has set */
 	int64_t login_deadline_us, errors_paid_until_us;
@@ -110,6 +113,14 @@ static void set_cap(struct relay *relay, uint64_t *cap, const struct mws_msg *ms
 	mws_assoc_limit_rate(relay->assoc, relay->daemon_bytes_per_s, relay->terminal_bytes_per_s);
 }
 
+/* mwsd resumes sessions, and ends those that are not this link's. */
+static bool is_for_daemon(const struct relay *relay, const struct mws_msg *msg)
+{
+	if (msg->type == MWS_SESSION_END)
+		return msg->session_end.session_id != relay->session_id;
+	return msg->type <= LAST_DAEMON_OPCODE;
+}
+
 static bool route(struct relay *relay, struct mws_frame frame, const struct mws_msg *msg,
 		  struct mws_fault *fault)
 {
@@ -117,14 +128,19 @@ static bool route(struct relay *relay, struct mws_frame frame, const struct mws_
 		set_cap(relay, &relay->terminal_bytes_per_s, msg);
 		return true;
 	}
-	if (msg->type <= LAST_DAEMON_OPCODE)
+	if (msg->type == MWS_ATTACHMENT) {
+		mws_marks_note(&relay->marks, frame.stream, msg->attachment.number);
+		return true;
+	}
+	if (is_for_daemon(relay, msg))
 		return pass_to_daemon(relay, frame, fault);
+	bool current = mws_marks_get_age(&relay->marks, frame.stream) == MWS_AGE_CURRENT;
 	if (msg->type != MWS_ERROR)
-		return pass_to_session(relay, frame, fault);
+		return !current || pass_to_session(relay, frame, fault);
 	mws_log(MWS_LOG_DEBUG, "the terminal says: %.*s", MWS_TEXT_ARGS(msg->error.description));
 	if (msg->error.fatal)
 		start_closing(relay);
-	return !relay->session_started || pass_to_session(relay, frame, fault);
+	return !current || !relay->session_started || pass_to_session(relay, frame, fault);
 }
 
 static void handle_terminal_frame(void *data, struct mws_frame frame)
@@ -182,12 +198,15 @@ static uint16_t pass_to_terminal(struct relay *relay, struct mws_frame frame, co
 	return msg.type;
 }
 
-static void attach(struct relay *relay)
+static void attach(struct relay *relay, const struct mws_msg_link_attach *terms)
 {
 	int fd = mws_channel_take_fd(relay->daemon);
 	mws_channel_destroy(relay->session);
 	relay->session = fd < 0 ? NULL : mws_channel_create(fd, MAX_SESSION_BACKLOG);
-	relay->session_started = false;
+	/* A session that we move to is running already, and will want its budget. */
+	relay->session_started = relay->session && terms->attachment > 1;
+	relay->session_id = terms->session_id;
+	mws_marks_move(&relay->marks, terms->attachment);
 	relay->budget = (struct budget){ 0 };
 	if (!relay->session)
 		give_up(relay, MWS_ERROR_RESOURCE, "cannot attach to the session");
@@ -198,7 +217,7 @@ static void handle_daemon_frame(struct relay *relay, struct mws_frame frame)
 	struct mws_msg msg;
 	struct mws_fault fault;
 	if (mws_msg_unpack(frame, &msg, &fault) && msg.type == MWS_LINK_ATTACH) {
-		attach(relay);
+		attach(relay, &msg.link_attach);
 		return;
 	}
 	uint16_t type = pass_to_terminal(relay, frame, "mwsd");
@@ -229,6 +248,11 @@ static void read_session(struct relay *relay)
 	struct mws_frame frame;
 	while (!relay->closing && mws_channel_next(relay->session, &frame)) {
 		relay->budget.taken_bytes += frame.bytes.size;
+		uint8_t space[MWS_MARK_SIZE];
+		struct mws_writer writer = { .data = space, .capacity = sizeof(space) };
+		struct mws_frame mark;
+		if (mws_marks_take_due(&relay->marks, frame.stream, &writer, &mark))
+			mws_assoc_send(relay->assoc, mark);
 		pass_to_terminal(relay, frame, "the session");
 	}
 }

@@ -46,11 +46,16 @@ static bool handle_message(void *data, const struct mws_msg *msg, struct mws_fau
 	case MWS_EXEC_REQUEST:
 	case MWS_EXEC_DATA:
 	case MWS_EXEC_CREDIT:
+	case MWS_EXEC_ATTACH:
+	case MWS_EXEC_DONE:
 		return commands_handle(target->commands, msg, fault);
 	case MWS_SESSION_END:
+	case MWS_SESSION_DETACH:
+	case MWS_SESSION_KEEP:
+		/* Each starts with its session. */
 		if (msg->session_end.session_id != attachment->terms.session_id)
 			return mws_refuse(fault, MWS_ERROR_SESSION, "that is not this session");
-		target->end(target->data);
+		target->request(target->data, attachment, msg);
 		return true;
 	case MWS_ERROR:
 		mws_log(MWS_LOG_DEBUG, "the terminal refused %s: %.*s",
@@ -147,6 +152,8 @@ struct attachment *attachment_create(const struct attachment_target *target,
 	struct window *window;
 	wl_list_for_each(window, &target->windows->list, link)
 		handle_window_add(&attachment->window_add, window);
+	if (terms->serial > 1)
+		handle_cursor_change(&attachment->cursor_change, NULL);
 	commands_attach(target->commands, attachment->terminal,
 			terms->capabilities & MWS_CAP_STDIO);
 	return attachment;
@@ -166,6 +173,15 @@ void attachment_destroy(struct attachment *attachment)
 	encoder_destroy(attachment->encoder);
 	peer_destroy(attachment->terminal);
 	free(attachment);
+}
+
+void attachment_dismiss(struct attachment *attachment, enum MwsDetachReason reason,
+			struct mws_bytes origin)
+{
+	peer_send(attachment->terminal,
+		  &(struct mws_msg){
+			  .type = MWS_SESSION_DETACH,
+			  .session_detach = { attachment->terms.session_id, reason, origin } });
 }
 
 void attachment_say_goodbye(struct attachment *attachment)

@@ -15,14 +15,14 @@ struct attachment_target {
 
 	/* The link is gone: destroy the attachment. */
 	void (*gone)(void *data, struct attachment *attachment);
-	/* The terminal asks to end the session. */
-	void (*end)(void *data);
+	/* The terminal's MWS_SESSION_END, MWS_SESSION_DETACH or MWS_SESSION_KEEP. */
+	void (*request)(void *data, struct attachment *attachment, const struct mws_msg *msg);
 	void *data;
 };
 
 struct attachment {
 	struct wl_list link; /* for its owner */
-	struct mws_msg_attach terms;
+	struct mws_msg_attach terms; /* but for its texts */
 
 	const struct attachment_target *target;
 	struct peer *terminal;
@@ -37,5 +37,8 @@ struct attachment *attachment_create(const struct attachment_target *target,
 				     const struct mws_msg_attach *terms, int fd);
 void attachment_destroy(struct attachment *attachment);
 
+/* Tells the terminal why it is about to lose the session. */
+void attachment_dismiss(struct attachment *attachment, enum MwsDetachReason reason,
+			struct mws_bytes origin);
 /* Sends MWS_SESSION_ENDED, and waits a little for the link to take all that is left. */
 void attachment_say_goodbye(struct attachment *attachment);

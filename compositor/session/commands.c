@@ -3,6 +3,7 @@
 #include "compositor/ipc/process.h"
 #include "compositor/session/hook.h"
 #include "compositor/session/pipes.h"
+#include "protocol/util/utf8.h"
 #include <errno.h>
 #include <stdlib.h>
 #include <string.h>
@@ -12,32 +13,45 @@
 
 enum {
 	MAX_COMMANDS = 256,
+	/* How long output and results wait for a terminal that was lost. */
+	PATIENCE_MS = 5 * 60 * 1000,
 };
 
 struct command {
 	struct wl_list link;
 	struct commands *commands;
 	uint32_t id;
-	struct pipes *pipes;
+	struct pipes *pipes; /* null for one that mwsctl runs */
 	/* mws-exec, which reports with MWS_EXEC_RESULT and exits after the last descendant. */
 	struct peer *keeper;
 	pid_t keeper_pid;
-	bool reported;
+
+	/* Who hears the results: the terminal, if it has taken the command up, or mwsctl. */
+	bool taken_up;
+	struct peer *runner;
+	bool has_result;
+	struct mws_msg_exec_result result; /* the latest */
+	struct mws_error diagnostic;
 };
 
-static void send_result(struct commands *commands, struct mws_msg_exec_result result)
+static void send_result(const struct command *command)
 {
-	if (commands->terminal)
-		peer_send(commands->terminal,
-			  &(struct mws_msg){ .type = MWS_EXEC_RESULT, .exec_result = result });
+	struct peer *hearer = command->taken_up ? command->commands->terminal : command->runner;
+	if (hearer && command->has_result)
+		peer_send(hearer,
+			  &(struct mws_msg){ .type = MWS_EXEC_RESULT,
+					     .exec_result = command->result });
 }
 
-static void send_failure(struct commands *commands, uint32_t id, const char *reason)
+static void report(struct command *command, uint8_t status, uint32_t value,
+		   struct mws_bytes diagnostic)
 {
-	send_result(commands,
-		    (struct mws_msg_exec_result){ .exec_id = id,
-						  .status = MWS_EXEC_FAILED,
-						  .diagnostic = mws_text(reason) });
+	char *text = command->diagnostic.text;
+	mws_utf8_sanitize(text, sizeof(command->diagnostic.text), diagnostic.data, diagnostic.size);
+	command->result =
+		(struct mws_msg_exec_result){ command->id, status, value, mws_text(text) };
+	command->has_result = true;
+	send_result(command);
 }
 
 static void command_destroy(struct command *command)
@@ -45,6 +59,7 @@ static void command_destroy(struct command *command)
 	wl_list_remove(&command->link);
 	pipes_destroy(command->pipes);
 	peer_destroy(command->keeper);
+	peer_destroy(command->runner);
 	free(command);
 }
 
@@ -56,15 +71,22 @@ static void handle_drained(void *data)
 	wl_signal_emit_mutable(&commands->events.remove, NULL);
 }
 
+/* Its processes are gone, or never came. failure is why, unless there is a result already. */
+static void wind_up(struct command *command, const char *failure)
+{
+	if (!command->has_result || command->result.status == MWS_EXEC_STARTED)
+		report(command, MWS_EXEC_FAILED, 0, mws_text(failure));
+	if (command->pipes)
+		pipes_drain(command->pipes);
+	else
+		handle_drained(command);
+}
+
 static bool handle_keeper_message(void *data, const struct mws_msg *msg, struct mws_fault *fault)
 {
-	struct command *command = data;
 	if (msg->type != MWS_EXEC_RESULT)
 		return mws_msg_unsupported(msg, fault);
-	struct mws_msg_exec_result result = msg->exec_result;
-	result.exec_id = command->id;
-	command->reported = result.status != MWS_EXEC_STARTED;
-	send_result(command->commands, result);
+	report(data, msg->exec_result.status, msg->exec_result.value, msg->exec_result.diagnostic);
 	return true;
 }
 
@@ -72,9 +94,7 @@ static void handle_keeper_closed(void *data)
 {
 	struct command *command = data;
 	waitpid(command->keeper_pid, NULL, 0);
-	if (!command->reported)
-		send_failure(command->commands, command->id, "mws-exec was killed");
-	pipes_drain(command->pipes);
+	wind_up(command, "mws-exec was killed");
 }
 
 static const struct peer_listener keeper_listener = {
@@ -115,69 +135,154 @@ static struct command *find(const struct commands *commands, uint32_t id)
 	return NULL;
 }
 
-static bool start(struct commands *commands, const struct mws_msg_exec_request *request,
-		  struct mws_fault *fault)
+static struct command *command_create(struct commands *commands, uint32_t id,
+				      struct mws_fault *fault)
 {
-	if (find(commands, request->exec_id))
-		return mws_refuse(fault, MWS_ERROR_SESSION, "that exec_id is in use");
-	if (wl_list_length(&commands->list) >= MAX_COMMANDS)
-		return mws_refuse(fault, MWS_ERROR_RESOURCE,
-				  "a session may run only %d commands at once", MAX_COMMANDS);
-	int stdio[3] = { -1, -1, -1 };
-	struct command *command = calloc(1, sizeof(*command));
-	if (command)
-		command->pipes = pipes_create(commands->loop, request->exec_id, stdio,
-					      handle_drained, command);
+	struct command *command = NULL;
+	if (find(commands, id))
+		mws_refuse(fault, MWS_ERROR_SESSION, "that exec_id is in use");
+	else if (wl_list_length(&commands->list) >= MAX_COMMANDS)
+		mws_refuse(fault, MWS_ERROR_RESOURCE, "a session may run only %d commands at once",
+			   MAX_COMMANDS);
+	else if (!(command = calloc(1, sizeof(*command))))
+		mws_fatal(fault, MWS_ERROR_RESOURCE, "no memory for a command");
+	if (!command)
+		return NULL;
+	*command = (struct command){ .commands = commands, .id = id };
+	wl_list_insert(&commands->list, &command->link);
+	return command;
+}
+
+/* The command may be gone when this returns. */
+static void launch(struct command *command, struct mws_bytes line, const int stdio[3])
+{
+	struct commands *commands = command->commands;
+	if (!commands->used)
+		mws_utf8_sanitize(commands->first_line, sizeof(commands->first_line), line.data,
+				  line.size);
+	commands->used = true;
+	wl_signal_emit_mutable(&commands->events.add, NULL);
 	struct mws_error error;
-	bool started = false, has_pipes = command && command->pipes;
-	if (has_pipes) {
-		command->commands = commands;
-		command->id = request->exec_id;
-		wl_list_insert(&commands->list, &command->link);
-		pipes_attach(command->pipes, commands->stdio ? commands->terminal : NULL);
-		started = start_keeper(command, request->command, stdio, &error);
-	}
+	if (!start_keeper(command, line, stdio, &error))
+		wind_up(command, error.text);
+}
+
+static bool start(struct commands *commands, const struct mws_msg_exec_request *request,
+		  bool taken_up, struct mws_fault *fault)
+{
+	struct command *command = command_create(commands, request->exec_id, fault);
+	if (!command)
+		return false;
+	int stdio[3] = { -1, -1, -1 };
+	struct pipes *pipes =
+		pipes_create(commands->loop, command->id, stdio, handle_drained, command);
+	command->pipes = pipes;
+	command->taken_up = taken_up;
+	if (pipes && !commands->stdio)
+		pipes_release(pipes);
+	else if (pipes)
+		pipes_attach(pipes, taken_up ? commands->terminal : NULL);
+	if (pipes)
+		launch(command, request->command, stdio);
+	else
+		command_destroy(command);
 	for (int i = 0; i < 3; i++)
 		if (stdio[i] >= 0)
 			close(stdio[i]);
-	if (!has_pipes) {
-		free(command);
-		return mws_fatal(fault, MWS_ERROR_RESOURCE,
-				 "no memory or descriptors for a command");
+	return pipes || mws_fatal(fault, MWS_ERROR_RESOURCE, "no descriptors for a command");
+}
+
+bool commands_start_main(struct commands *commands, struct mws_bytes line, struct mws_fault *fault)
+{
+	return start(commands, &(struct mws_msg_exec_request){ MWS_EXEC_MAIN_ID, line }, false,
+		     fault);
+}
+
+static bool handle_runner_message(void *data, const struct mws_msg *msg, struct mws_fault *fault)
+{
+	return mws_fatal(fault, MWS_ERROR_PROTOCOL, "this channel is only for results");
+}
+
+static void handle_runner_closed(void *data)
+{
+	struct command *command = data;
+	peer_destroy(command->runner);
+	command->runner = NULL;
+}
+
+static const struct peer_listener runner_listener = { handle_runner_message, handle_runner_closed };
+
+void commands_run(struct commands *commands, struct mws_bytes line, int fd)
+{
+	struct mws_fault fault = { .type = MWS_RUN };
+	struct command *command = command_create(
+		commands, MWS_EXEC_SERVER_ID_FIRST | commands->server_ids_used++, &fault);
+	struct peer *runner =
+		peer_create(commands->loop, fd, MWS_MAX_MESSAGE_SIZE, &runner_listener, command);
+	if (command) {
+		command->runner = runner;
+		launch(command, line, (int[]){ -1, -1, -1 });
+	} else if (runner) {
+		struct mws_msg refusal = mws_fault_message(&fault);
+		peer_send(runner, &refusal);
+		peer_destroy(runner);
 	}
-	commands->used = true;
-	if (!started) {
-		send_failure(commands, command->id, error.text);
-		pipes_drain(command->pipes);
-	}
-	return true;
 }
 
 bool commands_handle(struct commands *commands, const struct mws_msg *msg, struct mws_fault *fault)
 {
 	if (msg->type == MWS_EXEC_REQUEST)
-		return start(commands, &msg->exec_request, fault);
-	struct command *command = find(commands,
-				       msg->type == MWS_EXEC_DATA ? msg->exec_data.exec_id
-								  : msg->exec_credit.exec_id);
+		return start(commands, &msg->exec_request, true, fault);
+	/* Every one of these messages starts with its command. */
+	struct command *command = find(commands, msg->exec_done.exec_id);
+	bool has_pipes = command && command->pipes;
 	/* It may have ended while this was on its way. */
-	return !command || pipes_handle(command->pipes, msg, fault);
+	if (msg->type != MWS_EXEC_ATTACH)
+		return !has_pipes || pipes_handle(command->pipes, msg, fault);
+	if (!has_pipes || command->taken_up)
+		return mws_refuse(fault, MWS_ERROR_SESSION, "there is no such command to take up");
+	command->taken_up = true;
+	send_result(command);
+	pipes_resume(command->pipes, commands->terminal, &msg->exec_attach);
+	return true;
 }
 
 void commands_attach(struct commands *commands, struct peer *terminal, bool stdio)
 {
 	commands->terminal = terminal;
 	commands->stdio = stdio;
-	struct command *command, *next;
-	wl_list_for_each_safe(command, next, &commands->list, link)
-		pipes_attach(command->pipes, stdio ? terminal : NULL);
+	struct command *command;
+	wl_list_for_each(command, &commands->list, link) {
+		command->taken_up = false;
+		if (command->pipes)
+			pipes_hold(command->pipes);
+	}
+	if (commands->patience)
+		wl_event_source_timer_update(commands->patience, PATIENCE_MS);
 }
 
-void commands_init(struct commands *commands, struct wl_event_loop *loop)
+void commands_release(struct commands *commands)
+{
+	struct command *command, *next;
+	wl_list_for_each_safe(command, next, &commands->list, link)
+		if (command->pipes)
+			pipes_release(command->pipes);
+}
+
+static int handle_patience(void *data)
+{
+	commands_release(data);
+	return 0;
+}
+
+bool commands_init(struct commands *commands, struct wl_event_loop *loop)
 {
 	*commands = (struct commands){ .loop = loop };
 	wl_list_init(&commands->list);
+	wl_signal_init(&commands->events.add);
 	wl_signal_init(&commands->events.remove);
+	commands->patience = wl_event_loop_add_timer(loop, handle_patience, commands);
+	return commands->patience;
 }
 
 void commands_finish(struct commands *commands)
@@ -185,4 +290,5 @@ void commands_finish(struct commands *commands)
 	struct command *command, *next;
 	wl_list_for_each_safe(command, next, &commands->list, link)
 		command_destroy(command);
+	source_clear(&commands->patience);
 }

@@ -5,9 +5,11 @@
 #include "compositor/session/hook.h"
 #include "compositor/session/lifetime.h"
 #include "compositor/session/shell.h"
+#include "compositor/session/summary.h"
 #include "xwayland/xwayland.h"
 #include <errno.h>
 #include <signal.h>
+#include <stdio.h>
 #include <stdlib.h>
 #include <wlr/util/log.h>
 
@@ -26,6 +28,7 @@ struct session {
 	struct bus bus;
 	struct commands commands;
 	struct lifetime lifetime;
+	struct summary summary;
 
 	struct peer *monitor;
 	struct wl_event_source *sigterm;
@@ -39,24 +42,41 @@ static void drop_attachment(struct attachment *attachment)
 	attachment_destroy(attachment);
 }
 
-static void drop_attachments(struct session *session)
+/* There is one at most. */
+static struct attachment *get_attachment(const struct session *session)
 {
-	struct attachment *attachment, *next;
-	wl_list_for_each_safe(attachment, next, &session->attachments, link)
-		drop_attachment(attachment);
+	struct attachment *attachment;
+	return wl_list_empty(&session->attachments)
+		? NULL
+		: wl_container_of(session->attachments.next, attachment, link);
 }
 
-static void report_gone(struct session *session, uint32_t attachment)
+static void report_gone(struct session *session, uint32_t serial)
 {
 	peer_send(session->monitor,
-		  &(struct mws_msg){ .type = MWS_ATTACHMENT_GONE,
-				     .attachment_gone.attachment = attachment });
+		  &(struct mws_msg){ .type = MWS_ATTACHMENT_GONE, .attachment_gone = { serial } });
+	/* Nothing has run here, so there is nothing to come back to. */
+	session->lifetime.over |= !session->commands.used;
 }
 
 static void handle_attachment_gone(void *data, struct attachment *attachment)
 {
-	report_gone(data, attachment->terms.attachment);
+	report_gone(data, attachment->terms.serial);
 	drop_attachment(attachment);
+}
+
+/* The monitor keeps the session's state, and so decides. */
+static void handle_request(void *data, struct attachment *attachment, const struct mws_msg *msg)
+{
+	struct session *session = data;
+	if (msg->type != MWS_SESSION_DETACH) {
+		peer_send(session->monitor, msg);
+		return;
+	}
+	uint8_t reason = MWS_MIN(msg->session_detach.reason, MWS_DETACH_LEAVING);
+	peer_send(session->monitor,
+		  &(struct mws_msg){ .type = MWS_ATTACHMENT_RELEASE,
+				     .attachment_release = { attachment->terms.serial, reason } });
 }
 
 static void handle_end(void *data)
@@ -71,19 +91,55 @@ static int handle_sigterm(int signal, void *data)
 	return 0;
 }
 
-static bool handle_monitor_message(void *data, const struct mws_msg *msg, struct mws_fault *fault)
+static void attach(struct session *session, const struct mws_msg_attach *terms, int fd)
 {
-	struct session *session = data;
-	if (msg->type != MWS_ATTACH)
-		return mws_msg_unsupported(msg, fault);
-	drop_attachments(session); /* one terminal at a time */
-	int fd = mws_channel_take_fd(peer_get_channel(session->monitor));
-	struct attachment *attachment =
-		fd >= 0 ? attachment_create(&session->target, &msg->attach, fd) : NULL;
+	struct attachment *attachment = get_attachment(session);
+	if (attachment) {
+		/* An automatic one replaces a link of its own terminal's, which has given it up. */
+		if (!terms->automatic)
+			attachment_dismiss(attachment, MWS_DETACH_TAKEN_OVER, terms->origin);
+		drop_attachment(attachment);
+	}
+	char id[16];
+	snprintf(id, sizeof(id), "%u", terms->session_id);
+	if (terms->serial == 1)
+		setenv("MWS_SESSION", id, 1);
+	attachment = attachment_create(&session->target, terms, fd);
+	struct mws_fault fault;
+	if (terms->command.size && !commands_start_main(&session->commands, terms->command, &fault))
+		mws_log(MWS_LOG_ERROR, "session %s: %s", id, fault.error.text);
 	if (attachment)
 		wl_list_insert(&session->attachments, &attachment->link);
 	else
-		report_gone(session, msg->attach.attachment);
+		report_gone(session, terms->serial);
+}
+
+static void release(struct session *session, enum MwsDetachReason reason)
+{
+	struct attachment *attachment = get_attachment(session);
+	if (attachment) {
+		attachment_dismiss(attachment, reason, mws_text(NULL));
+		handle_attachment_gone(session, attachment);
+	}
+	commands_release(&session->commands);
+}
+
+static bool handle_monitor_message(void *data, const struct mws_msg *msg, struct mws_fault *fault)
+{
+	struct session *session = data;
+	if (msg->type == MWS_ATTACHMENT_RELEASE) {
+		release(session, msg->attachment_release.reason);
+		return true;
+	}
+	if (msg->type != MWS_ATTACH && msg->type != MWS_RUN)
+		return mws_msg_unsupported(msg, fault);
+	int fd = mws_channel_take_fd(peer_get_channel(session->monitor));
+	if (fd >= 0 && msg->type == MWS_RUN)
+		commands_run(&session->commands, msg->run.command, fd);
+	else if (fd >= 0)
+		attach(session, &msg->attach, fd);
+	else if (msg->type == MWS_ATTACH)
+		report_gone(session, msg->attach.serial);
 	return true;
 }
 
@@ -132,19 +188,21 @@ static bool session_init(struct session *session, struct mws_error *error)
 	wl_display_set_default_max_buffer_size(display, CLIENT_BUFFER_SIZE);
 	struct wl_event_loop *loop = wl_display_get_event_loop(display);
 	windows_init(&session->windows, loop, &session->surfaces, &session->output);
-	commands_init(&session->commands, loop);
+	if (!commands_init(&session->commands, loop))
+		return false;
 	wl_list_init(&session->attachments);
 	session->target = (struct attachment_target){ .windows = &session->windows,
 						      .seat = &session->seat,
 						      .commands = &session->commands,
 						      .gone = handle_attachment_gone,
-						      .end = handle_end,
+						      .request = handle_request,
 						      .data = session };
 	session->sigterm = wl_event_loop_add_signal(loop, SIGTERM, handle_sigterm, session);
 	session->monitor = peer_create(loop, PROCESS_PARENT_FD, MWS_MAX_MESSAGE_SIZE,
 				       &monitor_listener, session);
 	if (!session->monitor)
 		return mws_fail(error, "only mws-monitor starts this program");
+	summary_init(&session->summary, &session->windows, &session->commands, session->monitor);
 	return session->sigterm && seat_init(&session->seat, display, &session->windows) &&
 		shell_init(&session->shell, display, &session->windows, &session->seat) &&
 		lifetime_init(&session->lifetime, display, &session->windows, &session->commands) &&
@@ -153,12 +211,17 @@ static bool session_init(struct session *session, struct mws_error *error)
 
 static void session_finish(struct session *session)
 {
+	/* First, so that the session is off the list by the time that its terminal hears. */
+	peer_send(session->monitor, &(struct mws_msg){ .type = MWS_SESSION_ENDED });
+	mws_channel_flush(peer_get_channel(session->monitor));
+	summary_finish(&session->summary);
 	lifetime_finish(&session->lifetime);
 	commands_finish(&session->commands);
-	struct attachment *attachment;
-	wl_list_for_each(attachment, &session->attachments, link)
+	struct attachment *attachment = get_attachment(session);
+	if (attachment) {
 		attachment_say_goodbye(attachment);
-	drop_attachments(session);
+		drop_attachment(attachment);
+	}
 	wl_display_destroy_clients(session->display);
 	peer_destroy(session->monitor);
 	source_clear(&session->sigterm);

@@ -20,6 +20,7 @@ session_sources = xwayland_sources + files(
 	'seat.c',
 	'selection.c',
 	'shell.c',
+	'summary.c',
 	'surface.c',
 	'toplevel.c',
 	'view.c',

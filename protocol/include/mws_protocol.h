@@ -88,6 +88,8 @@ enum MwsOpcode {
 	/* Extensions to session management */
 	MWS_SESSION_END = 150,
 	MWS_SESSION_ENDED = 151,
+	MWS_SESSION_KEEP = 152,
+	MWS_ATTACHMENT = 153,
 	MWS_RATE_LIMIT = 160,
 
 	/* Extensions to windows */
@@ -118,6 +120,9 @@ enum MwsOpcode {
 	/* A command's standard input, output and error */
 	MWS_EXEC_DATA = 800,
 	MWS_EXEC_CREDIT = 801,
+	MWS_EXEC_ATTACH = 802,
+	MWS_EXEC_ATTACHED = 803,
+	MWS_EXEC_DONE = 804,
 };
 
 /* The ranges that never hold a standard opcode. */
@@ -186,7 +191,30 @@ enum MwsCapability {
 	MWS_CAP_STDIO = 1 << 2,
 };
 
+/* Sessions */
+
+#define MWS_RESUME_TOKEN_SIZE 16
+/* The most sessions that one login is offered. */
+#define MWS_MAX_OFFERED 128
+
+enum MwsSessionState {
+	MWS_SESSION_ACTIVE = 0,
+	MWS_SESSION_GRACE = 1,
+	MWS_SESSION_DETACHED = 2,
+};
+
+enum MwsDetachReason {
+	MWS_DETACH_ASKED = 0, /* the session is detached */
+	MWS_DETACH_LEAVING = 1, /* the terminal is exiting: the grace period starts */
+	MWS_DETACH_TAKEN_OVER = 2, /* another terminal has resumed the session */
+};
+
 /* Commands */
+
+/* The command that a session was started for. */
+#define MWS_EXEC_MAIN_ID 1
+/* Ids from here up are the server's own. */
+#define MWS_EXEC_SERVER_ID_FIRST 0x80000000u
 
 enum MwsExecStatus {
 	MWS_EXEC_STARTED = 0,

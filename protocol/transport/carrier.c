@@ -10,6 +10,8 @@ enum {
 	ANSWER_TIMEOUT_US = 8 * MWS_SECOND,
 	SILENCE_TIMEOUT_US = 20 * MWS_SECOND,
 	KEEP_ALIVE_US = 5 * MWS_SECOND,
+	/* Sooner, since a terminal must notice that its link has died in order to reconnect. */
+	CLIENT_KEEP_ALIVE_US = 2 * MWS_SECOND,
 	/* By then the peer has everything, and only its farewell is missing. */
 	FAREWELL_TIMEOUT_US = MWS_SECOND,
 	/* So that a flood cannot keep the owner from its other work. */
@@ -164,7 +166,8 @@ static int64_t silence_deadline_us(const struct mws_carrier *carrier)
 static int64_t keep_alive_deadline_us(const struct mws_carrier *carrier)
 {
 	bool idle = mws_flight_get_stats(carrier->flight).unanswered_since_us == MWS_NEVER;
-	return carrier->sealing && idle ? carrier->heard_us + KEEP_ALIVE_US : MWS_NEVER;
+	int64_t interval_us = carrier->is_client ? CLIENT_KEEP_ALIVE_US : KEEP_ALIVE_US;
+	return carrier->sealing && idle ? carrier->heard_us + interval_us : MWS_NEVER;
 }
 
 static bool was_refused(const struct mws_carrier *carrier)
@@ -317,6 +320,8 @@ struct mws_assoc_stats mws_carrier_get_stats(const struct mws_carrier *carrier)
 	struct mws_flight_stats flight = mws_flight_get_stats(carrier->flight);
 	struct mws_assoc_stats stats = carrier->stats;
 	stats.rtt_us = flight.rtt_us;
+	if (flight.unanswered_since_us != MWS_NEVER)
+		stats.unanswered_us = MWS_MAX(1, mws_now_us() - flight.unanswered_since_us);
 	stats.bytes_per_s = flight.bytes_per_s * PAYLOAD_PERCENT / 100;
 	stats.lost_packets += flight.lost_packets;
 	return stats;

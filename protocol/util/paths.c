@@ -41,6 +41,13 @@ bool mws_path_in_config(struct mws_path *path, const char *name, struct mws_erro
 			     : join_home(path, "/.config/mws/", name, error);
 }
 
+bool mws_path_in_state(struct mws_path *path, const char *name, struct mws_error *error)
+{
+	const char *base = getenv("XDG_STATE_HOME");
+	return base && *base == '/' ? join(path, base, "/mws/", name, error)
+				    : join_home(path, "/.local/state/mws/", name, error);
+}
+
 bool mws_path_expand(struct mws_path *path, const char *name, struct mws_error *error)
 {
 	return strncmp(name, "~/", 2) == 0 ? join_home(path, "", name + 1, error)

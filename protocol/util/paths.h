@@ -14,6 +14,8 @@ struct mws_path {
 bool mws_path_in_home(struct mws_path *path, const char *name, struct mws_error *error);
 /* name in $XDG_CONFIG_HOME/mws. */
 bool mws_path_in_config(struct mws_path *path, const char *name, struct mws_error *error);
+/* name in $XDG_STATE_HOME/mws. */
+bool mws_path_in_state(struct mws_path *path, const char *name, struct mws_error *error);
 /* name, with a leading "~/" standing for the home folder. */
 bool mws_path_expand(struct mws_path *path, const char *name, struct mws_error *error);
 

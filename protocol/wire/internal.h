@@ -48,4 +48,7 @@ enum mws_internal_opcode {
 	/* mwsd, a monitor and its session */
 	MWS_ATTACH = 960,
 	MWS_ATTACHMENT_GONE,
+	MWS_ATTACHMENT_RELEASE,
+	MWS_SUMMARY,
+	MWS_RUN,
 };

@@ -170,7 +170,7 @@ def test_max_sessions(sandbox):
 @pytest.mark.parametrize("victim", ["mwsc", "mwsd"])
 def test_a_session_outlives_its_terminal_and_its_daemon(terminal, workstation, victim):
     go, done = workstation.host.home / "go", workstation.host.home / "done"
-    mwsc = terminal.start("mkfifo go; echo ready; cat go; touch done")
+    mwsc = terminal.start("mkfifo go; echo ready; cat go; touch done", options={"ReconnectTime": 0})
     mwsc.out.expect("ready")
     links = [pid for pid, name in descendants().items() if name == "mws-link"]
     (mwsc if victim == "mwsc" else workstation.daemon).terminate()
@@ -187,8 +187,7 @@ def test_an_abandoned_session_goes_with_even_its_stubborn_processes(sandbox):
     pid, folder = mwsc.out.expect(r"(\d+) (\S+)").groups()
     mwsc.terminate()
     mwsc.err.expect("stopped by SIGTERM; session [0-9]+ runs on")
-    terminal.workstation.daemon.err.expect("was abandoned")
-    terminal.workstation.daemon.err.expect("has ended")
+    terminal.workstation.daemon.err.expect("has ended: it was abandoned")
     assert wait_gone([int(pid)], timeout=0)
     assert not Path(folder).exists()
 

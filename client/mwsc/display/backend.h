@@ -9,6 +9,8 @@ struct display_impl {
 	struct mws_windows_listener windows;
 
 	void (*attach)(struct display *display);
+	/* Null if it has no way to show that display.waiting has changed. */
+	void (*show_waiting)(struct display *display);
 	/* As display_prepare and display_dispatch, for one descriptor of the back end's own. */
 	int64_t (*prepare)(struct display *display, struct pollfd *fd);
 	void (*dispatch)(struct display *display, const struct pollfd *fd);
@@ -22,7 +24,8 @@ struct display {
 	void *data;
 	struct mws_windows *windows;
 	uint32_t seat_id;
-	bool attached, done;
+	bool used; /* it has been attached */
+	bool attached, waiting, done;
 };
 
 bool display_init(struct display *display, const struct display_impl *impl,

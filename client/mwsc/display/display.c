@@ -38,11 +38,28 @@ const struct mws_picture *display_find_picture(const struct display *display,
 	return mws_pictures_find(mws_windows_get_pictures(display->windows), window->id);
 }
 
-void display_attach(struct display *display, uint32_t seat_id)
+void display_attach(struct display *display, uint32_t seat_id, bool same_session)
 {
+	display->attached = false;
+	if (display->used && !mws_windows_restart(display->windows, same_session))
+		display_finish(display, &(struct mws_error){ "out of memory or descriptors" });
 	display->seat_id = seat_id;
-	display->attached = true;
+	display->attached = display->used = true;
 	display->impl->attach(display);
+}
+
+void display_unplug(struct display *display)
+{
+	display->attached = false;
+}
+
+void display_set_waiting(struct display *display, bool waiting)
+{
+	if (display->waiting == waiting)
+		return;
+	display->waiting = waiting;
+	if (display->impl->show_waiting)
+		display->impl->show_waiting(display);
 }
 
 bool display_handle(struct display *display, const struct mws_msg *msg, struct mws_fault *fault)

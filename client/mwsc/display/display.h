@@ -12,6 +12,8 @@ struct display_listener {
 	void (*send)(void *data, const struct mws_msg *msg);
 	/* The screenshot is saved; or, with an error, the display is of no more use. */
 	void (*done)(void *data, const struct mws_error *error);
+	/* The user has pressed Ctrl+Alt+Shift+D, or closed a window while there is no link. */
+	void (*detach)(void *data);
 };
 
 struct display *display_create_wayland(const struct display_listener *listener, void *data,
@@ -20,8 +22,15 @@ struct display *display_create_screenshot(const char *path, const struct display
 					  void *data, struct mws_error *error);
 void display_destroy(struct display *display);
 
-/* Call once logged in, before the command is sent. Nothing is sent before this. */
-void display_attach(struct display *display, uint32_t seat_id);
+/*
+ * Call for each attachment, before the command is sent. Nothing is sent before the first. The
+ * windows stay open if the session is the same as before.
+ */
+void display_attach(struct display *display, uint32_t seat_id, bool same_session);
+/* The link is gone: nothing is sent until the next attachment. */
+void display_unplug(struct display *display);
+/* Shows in every window that the host is not answering. */
+void display_set_waiting(struct display *display, bool waiting);
 /* Takes the server's messages about windows, pictures and input; refuses any other. */
 bool display_handle(struct display *display, const struct mws_msg *msg, struct mws_fault *fault);
 

@@ -11,6 +11,7 @@ display_dependencies = [
 	dependency('libpng'),
 	dependency('wayland-client'),
 	dependency('wayland-cursor'),
+	dependency('xkbcommon'),
 	windows,
 	zstd,
 ]
@@ -22,6 +23,7 @@ display = declare_dependency(
 		'display.c',
 		'screenshot.c',
 		'wayland/backend.c',
+		'wayland/chord.c',
 		'wayland/cursor.c',
 		'wayland/globals.c',
 		'wayland/input.c',

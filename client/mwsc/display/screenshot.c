@@ -103,8 +103,11 @@ static void handle_updated(void *data, struct mws_window *window, const pixman_r
 static void handle_destroyed(void *data, struct mws_window *window)
 {
 	struct screenshot *shot = data;
-	if (window == shot->window && shot->display.attached)
+	if (window != shot->window)
+		return;
+	if (shot->display.attached)
 		save(shot);
+	shot->window = NULL;
 }
 
 static void handle_described(void *data, struct mws_window *window)

@@ -28,7 +28,7 @@ class ServerHost(Host):
 
 class Server(Workstation):
     """The machine is a mount namespace with its own /etc and /run, which we see as `etc` and
-    `run`. `host` is root's Host there."""
+    `run`, and an empty /var/lib. `host` is root's Host there."""
 
     def __init__(self, sandbox):
         self.sandbox = sandbox
@@ -43,7 +43,8 @@ class Server(Workstation):
             stale.unlink()
         self.write("pam.d/mws", (SOURCE / "contrib/system/mws.pam").read_text())
 
-        script = 'mount --bind "$1" /etc && mount --bind "$2" /run && echo up && exec sleep 1d'
+        script = """mount --bind "$1" /etc && mount --bind "$2" /run &&
+            mount -t tmpfs -o mode=755 state /var/lib && echo up && exec sleep 1d"""
         argv = ["unshare", "--mount", "sh", "-c", script, "-", self.etc, self.run]
         holder = Process("machine", argv)
         sandbox.started.append(holder)

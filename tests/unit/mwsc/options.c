@@ -51,7 +51,11 @@ static void test_mistakes(void **state)
 	static const char *const cases[][2] = {
 		{ "", "no host was given" },
 		{ "-c foot", "no host was given" },
-		{ "xavier", "no command was given" },
+		{ "--resume 3 xavier", "an id is written --resume=ID" },
+		{ "--resume=-3 xavier", "not a session's id" },
+		{ "--end=4294967296 xavier", "not a session's id" },
+		{ "--list --end=3 xavier", "only one of" },
+		{ "--json xavier foot", "--json goes with --list" },
 		{ "xavier \"\"", "no command was given" },
 		{ "xavier -h flash ls", "two hosts" },
 		{ "chris@ ls", "[user@]host" },

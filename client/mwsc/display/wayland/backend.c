@@ -168,7 +168,24 @@ static void attach(struct display *display)
 {
 	struct wayland *wayland = (struct wayland *)display;
 	outputs_announce(&wayland->outputs);
+	struct window *window;
+	wl_list_for_each(window, &wayland->desktop.windows, link)
+		if (window->toplevel.xdg)
+			toplevel_announce(window);
 	keyboard_announce(&wayland->seat.keyboard);
+	pointer_announce(&wayland->seat.pointer);
+}
+
+static void show_waiting(struct display *display)
+{
+	struct wayland *wayland = (struct wayland *)display;
+	struct window *window;
+	wl_list_for_each(window, &wayland->desktop.windows, link) {
+		if (window->toplevel.xdg)
+			toplevel_describe(window);
+		if (window->xdg_surface)
+			surface_set_dimmed(&window->surface, display->waiting);
+	}
 }
 
 static void destroy(struct display *display)
@@ -190,6 +207,7 @@ static const struct display_impl wayland_impl = {
 		.destroyed = handle_destroyed,
 	},
 	.attach = attach,
+	.show_waiting = show_waiting,
 	.prepare = prepare,
 	.dispatch = dispatch,
 	.destroy = destroy,

@@ -1,5 +1,6 @@
 #include "client/mwsc/display/wayland/keyboard.h"
 
+#include "client/mwsc/display/wayland/chord.h"
 #include <string.h>
 #include <sys/mman.h>
 #include <unistd.h>
@@ -35,12 +36,12 @@ static void send_repeat(struct keyboard *keyboard)
 						.key_repeat = keyboard->repeat });
 }
 
-void keyboard_announce(struct keyboard *keyboard)
+static void send_modifiers(struct keyboard *keyboard)
 {
-	if (!keyboard->wl_keyboard)
-		return;
-	send_keymap(keyboard);
-	send_repeat(keyboard);
+	struct display *display = keyboard->input->display;
+	keyboard->modifiers.seat_id = display->seat_id;
+	display_send(display,
+		     &(struct mws_msg){ .type = MWS_MODIFIERS, .modifiers = keyboard->modifiers });
 }
 
 /* Leaves packed empty on failure. */
@@ -122,6 +123,12 @@ static void handle_key(void *data, struct wl_keyboard *wl_keyboard, uint32_t ser
 {
 	struct keyboard *keyboard = data;
 	bool down = state == WL_KEYBOARD_KEY_STATE_PRESSED;
+	struct mws_bytes keymap = { keyboard->keymap.data, keyboard->keymap.size };
+	if (down && chord_get_letter(keymap, &keyboard->modifiers, code) == 'd') {
+		struct display *display = keyboard->input->display;
+		display->listener->detach(display->data);
+		return;
+	}
 	send_event(keyboard, down ? MWS_INPUT_KEY_PRESS : MWS_INPUT_KEY_RELEASE, code, time_ms,
 		   serial);
 
@@ -153,11 +160,21 @@ static void handle_modifiers(void *data, struct wl_keyboard *wl_keyboard, uint32
 			     uint32_t depressed, uint32_t latched, uint32_t locked, uint32_t layout)
 {
 	struct keyboard *keyboard = data;
-	struct display *display = keyboard->input->display;
-	display_send(display,
-		     &(struct mws_msg){ .type = MWS_MODIFIERS,
-					.modifiers = { display->seat_id, depressed, latched, locked,
-						       layout } });
+	keyboard->modifiers = (struct mws_msg_modifiers){ 0, depressed, latched, locked, layout };
+	send_modifiers(keyboard);
+}
+
+void keyboard_announce(struct keyboard *keyboard)
+{
+	if (!keyboard->wl_keyboard)
+		return;
+	send_keymap(keyboard);
+	send_repeat(keyboard);
+	keyboard->held_count = 0;
+	if (!keyboard->window_id)
+		return;
+	send_event(keyboard, MWS_INPUT_FOCUS_IN, 0, keyboard->event_ms, 0);
+	send_modifiers(keyboard);
 }
 
 static const struct wl_keyboard_listener keyboard_listener = {

@@ -14,6 +14,7 @@ struct keyboard {
 	struct wl_array keymap;
 	struct mws_msg_key_repeat repeat;
 	bool has_repeat;
+	struct mws_msg_modifiers modifiers;
 
 	uint32_t held[KEYBOARD_MAX_HELD]; /* oldest first */
 	size_t held_count;

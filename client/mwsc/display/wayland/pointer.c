@@ -151,6 +151,13 @@ void pointer_init(struct pointer *pointer, struct input *input, struct cursor *c
 	cursor_set_pointer(cursor, wl_pointer);
 }
 
+void pointer_announce(struct pointer *pointer)
+{
+	pointer->buttons = 0;
+	if (pointer->window_id)
+		input_send(pointer->input, event_here(pointer, MWS_INPUT_ENTER), 0);
+}
+
 void pointer_finish(struct pointer *pointer)
 {
 	if (!pointer->wl_pointer)

@@ -19,5 +19,7 @@ struct pointer {
 /* Owns wl_pointer. */
 void pointer_init(struct pointer *pointer, struct input *input, struct cursor *cursor,
 		  struct wl_pointer *wl_pointer);
+/* Tells a new attachment where it is. */
+void pointer_announce(struct pointer *pointer);
 /* Does nothing to a zeroed pointer, which is how it leaves it. */
 void pointer_finish(struct pointer *pointer);

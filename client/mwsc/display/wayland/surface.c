@@ -88,6 +88,30 @@ void surface_add_damage(struct surface *surface, const pixman_region32_t *damage
 			accumulate(&surface->buffers[i].stale, damage);
 }
 
+void surface_set_dimmed(struct surface *surface, bool dimmed)
+{
+	surface->dimmed = dimmed;
+	pixman_region32_t all;
+	pixman_region32_init_rect(&all, 0, 0, MWS_MAX_WINDOW_SIDE, MWS_MAX_WINDOW_SIDE);
+	surface_add_damage(surface, &all);
+	pixman_region32_fini(&all);
+}
+
+/* Halfway to a dark grey, which shows on black as well as on white. Alpha is premultiplied. */
+static void dim(const struct mws_image *image, const pixman_region32_t *region)
+{
+	int count;
+	const pixman_box32_t *box = pixman_region32_rectangles(region, &count);
+	for (; count > 0; count--, box++) {
+		for (int y = box->y1; y < box->y2; y++) {
+			uint32_t *row = image->pixels + y * image->stride;
+			for (int x = box->x1; x < box->x2; x++)
+				row[x] = (row[x] & 0xff000000) + (row[x] >> 1 & 0x7f7f7f) +
+					(row[x] >> 27) * 0x010101;
+		}
+	}
+}
+
 /* An idle buffer of the right shape, or else an empty slot; null if there is neither. */
 static struct surface_buffer *pick_buffer(struct surface *surface,
 					  const struct mws_msg_draw_shape *shape)
@@ -138,6 +162,8 @@ enum surface_result surface_draw(struct surface *surface, const struct mws_pictu
 	pixman_region32_intersect_rect(&buffer->stale, &buffer->stale, 0, 0, shape->width,
 				       shape->height);
 	mws_picture_read(picture, &buffer->image, &buffer->stale);
+	if (surface->dimmed)
+		dim(&buffer->image, &buffer->stale);
 	pixman_region32_clear(&buffer->stale);
 	buffer->busy = true;
 

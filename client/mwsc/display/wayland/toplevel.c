@@ -1,8 +1,10 @@
 #include "client/mwsc/display/wayland/toplevel.h"
 
+#include <stdio.h>
 #include <string.h>
 
 #define PROBE_US MWS_SECOND
+#define WAITING_PREFIX "[reconnecting] "
 
 static void send_state(struct window *window)
 {
@@ -10,6 +12,12 @@ static void send_state(struct window *window)
 	if (window->toplevel.unseen)
 		msg.window_state.states |= MWS_STATE_HIDDEN;
 	display_send(window->desktop->display, &msg);
+}
+
+void toplevel_announce(struct window *window)
+{
+	if (window->state.serial)
+		send_state(window);
 }
 
 static void forget_unanswered(struct window *window, size_t count)
@@ -76,7 +84,10 @@ static void handle_configure(void *data, struct xdg_toplevel *xdg, int32_t width
 static void handle_close(void *data, struct xdg_toplevel *xdg)
 {
 	struct window *window = data;
-	display_send(window->desktop->display,
+	struct display *display = window->desktop->display;
+	if (!display->attached)
+		display->listener->detach(display->data);
+	display_send(display,
 		     &(struct mws_msg){ .type = MWS_WINDOW_CLOSE,
 					.window_close.window_id = window->state.window_id });
 }
@@ -154,7 +165,10 @@ void toplevel_describe(struct window *window)
 		create(window);
 	struct xdg_toplevel *xdg = window->toplevel.xdg;
 	const struct window *parent = remote->parent ? remote->parent->data : NULL;
-	xdg_toplevel_set_title(xdg, remote->title);
+	char title[sizeof(WAITING_PREFIX) + sizeof(remote->title)];
+	snprintf(title, sizeof(title), "%s%s",
+		 window->desktop->display->waiting ? WAITING_PREFIX : "", remote->title);
+	xdg_toplevel_set_title(xdg, title);
 	xdg_toplevel_set_app_id(xdg, remote->app_id);
 	xdg_toplevel_set_parent(xdg, parent ? parent->toplevel.xdg : NULL);
 	xdg_toplevel_set_min_size(xdg, remote->info.min_width, remote->info.min_height);

@@ -8,6 +8,8 @@
 
 /* Makes the top-level on the first call. */
 void toplevel_describe(struct window *window);
+/* Tells a new attachment of its state. */
+void toplevel_announce(struct window *window);
 void toplevel_finish(struct window *window);
 
 void toplevel_request(struct window *window, const struct mws_msg_window_request *request);

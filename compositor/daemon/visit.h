@@ -1,0 +1,38 @@
+/* A link's stay after login: the session that it is attached to, and its moves to others. */
+#pragma once
+
+#include "compositor/daemon/sessions.h"
+#include "compositor/ipc/peer.h"
+
+/* It starts zeroed. The owner fills in the first group before visit_begin; all is borrowed. */
+struct visit {
+	struct sessions *sessions;
+	struct peer *link;
+	const char *origin, *address, *device;
+	uint32_t capabilities; /* that both ends have */
+	uint8_t encoding;
+	/* Its sessions are never listed, and end with the link. It sees no others. */
+	bool throwaway;
+
+	char user[256];
+	uint32_t session_id, attachment;
+	unsigned requests;
+	struct peer *ending; /* the monitor of a session that it has asked to end */
+	uint32_t ending_id;
+};
+
+/* Offers the user's sessions, attaches the link to a new one, and sends MWS_SESSION_INFO. */
+bool visit_begin(struct visit *visit, const char *user, struct mws_error *error);
+void visit_finish(struct visit *visit);
+
+/*
+ * Both move the link to a session of visit->user, and send MWS_SESSION_RESUME_COMPLETE. To the
+ * session that it leaves, the link is lost. After a failure it stays where it was.
+ */
+bool visit_start(struct visit *visit, const char *command, struct mws_error *error);
+/* With an empty token it takes the session over from any terminal. */
+bool visit_resume(struct visit *visit, uint32_t id, struct mws_bytes token,
+		  struct mws_error *error);
+
+/* MWS_SESSION_RESUME_REQUEST or MWS_SESSION_END. */
+bool visit_handle(struct visit *visit, const struct mws_msg *msg, struct mws_fault *fault);
