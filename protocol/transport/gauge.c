@@ -108,7 +108,7 @@ static struct mws_reading take_reading(struct mws_gauge *gauge, int64_t duration
 		.used_bytes_per_s = gauge->fresh.bytes * MWS_SECOND /
 			MWS_MAX(gauge->last.arrived_us - gauge->fresh.previous_arrived_us, 1),
 	};
-	if (gauge->fresh.busy_bytes >= MIN_READING_BYTES / 2)
+	if (2 * gauge->fresh.busy_bytes >= MIN_READING_BYTES)
 		measure_rate(gauge, &reading);
 	return reading;
 }
