@@ -76,7 +76,7 @@ static bool has_video_work(const struct track *track)
 
 static bool may_take(const struct track *track, int64_t now_us)
 {
-	if (!track->canvas.sweeping || track->needs_reset)
+	if (!track->canvas.sweeping || track->shape_changed)
 		return budget_has_room(&track->canvas.shared->output->budget);
 	return now_us - track->bulk_us >= (can_use_video(track) ? PATIENCE_US : EXACT_PATIENCE_US);
 }

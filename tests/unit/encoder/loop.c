@@ -183,6 +183,9 @@ static void deliver(struct loop *loop, struct wl_list *queue)
 	bool lost = down ? accepted && msg.type == MWS_AV1_FRAME && msg.av1_frame.fragment == 0 &&
 			(int)msg.av1_frame.number == loop->lost_frame
 			 : loop->deaf;
+	static const uint8_t zeros[MWS_VIDEO_FRAGMENT_SIZE];
+	if (accepted && loop->garbled && msg.type == MWS_AV1_FRAME)
+		msg.av1_frame.data.data = zeros;
 	if (accepted && !lost)
 		accepted = down ? mws_pictures_handle(loop->pictures, &msg, &fault)
 				: encoder_handle(loop->encoder, &msg, &fault);

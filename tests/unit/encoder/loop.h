@@ -27,6 +27,7 @@ struct loop {
 	uint64_t bytes_per_s;
 	bool stalled; /* nothing leaves it */
 	bool deaf; /* the terminal's answers are lost */
+	bool garbled; /* every video frame arrives as zeros */
 	int lost_frame; /* the number of a video frame that never arrives whole, or -1 */
 	struct wl_list down, up;
 	uint64_t sent_bytes, drained_bytes;

@@ -1,4 +1,4 @@
-foreach name : ['exact', 'pictures', 'policy', 'video']
+foreach name : ['exact', 'fallback', 'pictures', 'policy', 'video']
 	unit_tests += {
 		'encoder-' + name: {
 			'sources': files('loop.c', 'test_@0@.c'.format(name)),

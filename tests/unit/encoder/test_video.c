@@ -132,6 +132,22 @@ static void test_a_film_that_ends_on_a_lost_frame_comes_to_rest_exact(void **sta
 	loop_destroy(loop);
 }
 
+static void test_a_terminal_that_cannot_decode_gets_exact_pictures(void **state)
+{
+	struct loop *loop = loop_create(MWS_ENCODING_AV1, FAST_LINK, 1);
+	struct loop_window *window = open_page(loop, true);
+	loop->garbled = true;
+	int number = 0;
+	while (mws_pictures_get_stats(loop->pictures).video_frames_lost < 3)
+		play_frame(loop, window, number++);
+	for (int i = 0; i < 10; i++)
+		play_frame(loop, window, number++);
+	loop_settle(loop);
+	assert_int_equal(frames_shown(loop), 0);
+	assert_int_equal(loop->key_frames, 3);
+	loop_destroy(loop);
+}
+
 static void test_typing_does_not_wait_for_video(void **state)
 {
 	struct loop *loop = loop_create(MWS_ENCODING_AUTO, SLOW_LINK, 1);
@@ -218,6 +234,7 @@ int main(void)
 		cmocka_unit_test(test_the_encoding_and_the_link_decide),
 		cmocka_unit_test(test_a_lost_frame_costs_one_key_frame_and_no_wrong_picture),
 		cmocka_unit_test(test_a_film_that_ends_on_a_lost_frame_comes_to_rest_exact),
+		cmocka_unit_test(test_a_terminal_that_cannot_decode_gets_exact_pictures),
 		cmocka_unit_test(test_typing_does_not_wait_for_video),
 		cmocka_unit_test(test_alpha_is_kept_out_of_video),
 		cmocka_unit_test(test_a_window_may_resize_or_close_during_video),
