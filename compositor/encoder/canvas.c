@@ -50,7 +50,7 @@ static void send_batch(struct canvas *canvas, bool of_sweep)
 	double weight = batch->photo_pixels + (1 << 18);
 	canvas->photo_bytes_per_pixel +=
 		(batch->photo_size - canvas->photo_bytes_per_pixel * batch->photo_pixels) / weight;
-	size_t size = output_send_batch(canvas->shared->output, canvas->stream, canvas->window_id,
+	size_t size = outlet_send_batch(canvas->shared->outlet, canvas->stream, canvas->window_id,
 					batch, choose_part(canvas, of_sweep));
 	if (canvas->request.mask != &canvas->shadow.unsent)
 		canvas->overdraft += size;
@@ -85,7 +85,7 @@ void canvas_finish(struct canvas *canvas)
 	struct mws_msg msg = { .type = MWS_DRAW_END,
 			       .stream = canvas->stream,
 			       .draw_end.window_id = canvas->window_id };
-	output_send(canvas->shared->output, &msg);
+	outlet_send(canvas->shared->outlet, &msg);
 	struct canvas_stream *stream = get_stream(canvas);
 	if (--stream->picture_count == 0) {
 		mws_draw_encoder_destroy(stream->coder);
@@ -106,7 +106,7 @@ void canvas_claim(struct canvas *canvas)
 
 bool canvas_may_send(struct canvas *canvas)
 {
-	if (budget_has_room(&canvas->shared->output->budget))
+	if (budget_has_room(&canvas->shared->outlet->budget))
 		canvas->overdraft = 0;
 	return canvas->overdraft < MAX_OVERDRAFT;
 }
@@ -135,7 +135,7 @@ bool canvas_set_shape(struct canvas *canvas, const struct mws_msg_draw_shape *sh
 			       .stream = canvas->stream,
 			       .draw_shape = *shape };
 	msg.draw_shape.window_id = canvas->window_id;
-	canvas->overdraft += output_send(canvas->shared->output, &msg);
+	canvas->overdraft += outlet_send(canvas->shared->outlet, &msg);
 	if (resized) {
 		canvas->sweeping = true;
 		canvas->show_us = mws_now_us() + SHOW_RESIZED_US;
@@ -146,7 +146,7 @@ bool canvas_set_shape(struct canvas *canvas, const struct mws_msg_draw_shape *sh
 static void prepare(struct canvas *canvas, struct mws_mask *mask, const atomic_bool *stop)
 {
 	canvas->request.mask = mask;
-	canvas->request.target_size = budget_slice_size(&canvas->shared->output->budget);
+	canvas->request.target_size = budget_slice_size(&canvas->shared->outlet->budget);
 	canvas->request.stop = stop;
 }
 
@@ -174,7 +174,7 @@ void canvas_start_sweep(struct canvas *canvas)
 bool canvas_submit_slice(struct canvas *canvas)
 {
 	struct canvas_shared *shared = canvas->shared;
-	if (!canvas->sweeping || shared->slicing || !budget_has_room(&shared->output->budget))
+	if (!canvas->sweeping || shared->slicing || !budget_has_room(&shared->outlet->budget))
 		return false;
 	prepare(canvas, &canvas->shadow.unsent, &canvas->job.hurry);
 	shared->slicing = canvas;

@@ -4,7 +4,7 @@
  */
 #pragma once
 
-#include "compositor/encoder/output.h"
+#include "compositor/encoder/outlet.h"
 #include "protocol/util/worker.h"
 
 /* What the windows on a stream share, for as long as the terminal has a picture there. */
@@ -16,7 +16,7 @@ struct canvas_stream {
 
 /* What all the canvases of an attachment share. Zeros, but for the first two, will do to start. */
 struct canvas_shared {
-	struct output *output;
+	struct outlet *outlet;
 	struct mws_worker *worker;
 	struct canvas *slicing; /* the one that the worker has */
 	struct canvas_stream streams[MWS_STREAM_COUNT - MWS_STREAM_WINDOW_FIRST];

@@ -9,7 +9,7 @@
 struct encoder {
 	struct wl_event_loop *loop;
 	enum MwsEncoding encoding;
-	struct output output;
+	struct outlet outlet;
 	struct canvas_shared canvases;
 	struct video_pool *videos; /* null if AV1 is ruled out */
 	struct wl_list active; /* the windows that are not idle, next to be served first */
@@ -54,7 +54,7 @@ static void advance(void *data)
 		bool freed = window->said_busy && !window->track.busy;
 		window->said_busy = window->track.busy;
 		if (freed)
-			encoder->output.listener->room(encoder->output.data, window->data);
+			encoder->outlet.listener->room(encoder->outlet.data, window->data);
 		wake_by(encoder, track_get_deadline(&window->track, now_us), now_us);
 		if (track_is_idle(&window->track)) {
 			wl_list_remove(&window->link);
@@ -103,12 +103,12 @@ struct encoder *encoder_create(struct wl_event_loop *loop, enum MwsEncoding enco
 	*encoder = (struct encoder){
 		.loop = loop,
 		.encoding = capabilities & MWS_CAP_AV1 ? encoding : MWS_ENCODING_LOSSLESS,
-		.output = { .listener = listener, .data = data },
-		.canvases = { .output = &encoder->output, .worker = mws_worker_create(0) },
+		.outlet = { .listener = listener, .data = data },
+		.canvases = { .outlet = &encoder->outlet, .worker = mws_worker_create(0) },
 		.timer = wl_event_loop_add_timer(loop, handle_timer, encoder),
 		.timer_us = MWS_NEVER,
 	};
-	budget_init(&encoder->output.budget);
+	budget_init(&encoder->outlet.budget);
 	wl_list_init(&encoder->active);
 	if (encoder->canvases.worker)
 		encoder->worker_source =
@@ -119,7 +119,7 @@ struct encoder *encoder_create(struct wl_event_loop *loop, enum MwsEncoding enco
 		return NULL;
 	}
 	if (encoder->encoding != MWS_ENCODING_LOSSLESS)
-		encoder->videos = video_pool_create(loop, &encoder->output, advance, encoder);
+		encoder->videos = video_pool_create(loop, &encoder->outlet, advance, encoder);
 	return encoder;
 }
 
@@ -139,12 +139,12 @@ void encoder_destroy(struct encoder *encoder)
 
 bool encoder_handle(struct encoder *encoder, const struct mws_msg *msg, struct mws_fault *fault)
 {
-	struct output *output = &encoder->output;
+	struct outlet *outlet = &encoder->outlet;
 	if (msg->type == MWS_BUDGET) {
-		budget_update(&output->budget, &msg->budget,
-			      output->listener->sent_bytes(output->data), mws_now_us());
+		budget_update(&outlet->budget, &msg->budget,
+			      outlet->listener->sent_bytes(outlet->data), mws_now_us());
 	} else if (msg->type == MWS_DRAW_ACK) {
-		if (!budget_acknowledge(&output->budget, msg->draw_ack.weight))
+		if (!budget_acknowledge(&outlet->budget, msg->draw_ack.weight))
 			return mws_fatal(fault, MWS_ERROR_PROTOCOL,
 					 "drawing was acknowledged that was never sent");
 	} else if (msg->type == MWS_AV1_ACK && encoder->videos) {

@@ -6,7 +6,7 @@ encoder = declare_dependency(
 		'budget.c',
 		'canvas.c',
 		'encoder.c',
-		'output.c',
+		'outlet.c',
 		'policy.c',
 		'track.c',
 		'video.c',

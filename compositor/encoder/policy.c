@@ -16,16 +16,25 @@ static bool exceeds(const struct policy *policy, const struct policy_sample *sam
 	const struct moving_part *moving = &sample->moving;
 	if (policy->encoding == MWS_ENCODING_LOSSLESS || moving->pixels < MIN_PIXELS)
 		return false;
-	double frames_per_s =
-		(double)MWS_SECOND / MWS_MAX(moving->interval_us, POLICY_MIN_INTERVAL_US);
-	return policy->encoding == MWS_ENCODING_AV1 ||
-		moving->pixels * sample->exact_bytes_per_pixel * frames_per_s >
-		share * sample->link_bytes_per_s;
+	if (policy->encoding == MWS_ENCODING_AV1)
+		return true;
+	double needed_per_s = (double)moving->pixels * MWS_SECOND /
+		MWS_MAX(moving->interval_us, POLICY_MIN_INTERVAL_US);
+	double exact_per_s = sample->link_bytes_per_s / sample->exact_bytes_per_pixel;
+	/* An echo shares its stream with exact pictures, and waits the longer the fuller that is.
+	 */
+	if (sample->typing)
+		return needed_per_s > share / 2 * exact_per_s;
+	/* Where the link is faster than the AV1 encoder, video would be worse in every way. */
+	double margin = mws_box_is_empty(sample->video) ? 1 : 1.25;
+	return needed_per_s > share * exact_per_s &&
+		exact_per_s < margin * policy->av1_pixels_per_s;
 }
 
 static struct mws_box place(struct policy *policy, struct mws_box box, int64_t now_us)
 {
-	*policy = (struct policy){ policy->encoding, .placed_us = now_us, .lately_us = now_us };
+	*policy = (struct policy){ policy->encoding, policy->av1_pixels_per_s, .placed_us = now_us,
+				   .lately_us = now_us };
 	return box;
 }
 

@@ -9,9 +9,10 @@
 /* No program is taken to want frames faster than this. */
 #define POLICY_MIN_INTERVAL_US (MWS_SECOND / 60)
 
-/* Zeros, but for the encoding, will do to start. */
+/* Zeros, but for the first two, will do to start. */
 struct policy {
 	enum MwsEncoding encoding;
+	int64_t av1_pixels_per_s;
 	int needless_frames; /* of the video, in a row */
 	int64_t placed_us;
 	struct mws_box lately; /* all that has moved in the video since lately_us */
@@ -23,6 +24,7 @@ struct policy_sample {
 	struct moving_part moving;
 	struct mws_box video; /* where it is now; empty if there is none */
 	bool inside; /* the change was a frame of that video, and not beside it */
+	bool typing; /* lately, beside what moves */
 	double exact_bytes_per_pixel;
 	int64_t link_bytes_per_s;
 	int64_t now_us;

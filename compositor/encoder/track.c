@@ -13,11 +13,13 @@
  */
 #define PATIENCE_US (50 * MWS_MS)
 #define EXACT_PATIENCE_US (500 * MWS_MS)
+#define TYPING_US (3 * MWS_SECOND)
 
 void track_init(struct track *track, struct canvas_shared *shared, struct video_pool *pool,
 		enum MwsEncoding encoding, uint32_t window_id, uint16_t stream)
 {
-	*track = (struct track){ .pool = pool, .policy.encoding = encoding };
+	*track = (struct track){ .pool = pool,
+				 .policy = { encoding, mws_av1_guess_pixels_per_s() } };
 	canvas_init(&track->canvas, shared, window_id, stream);
 	pixman_region32_init(&track->damage);
 }
@@ -77,7 +79,7 @@ static bool has_video_work(const struct track *track)
 static bool may_take(const struct track *track, int64_t now_us)
 {
 	if (!track->canvas.sweeping || track->shape_changed)
-		return budget_has_room(&track->canvas.shared->output->budget);
+		return budget_has_room(&track->canvas.shared->outlet->budget);
 	return now_us - track->bulk_us >= (can_use_video(track) ? PATIENCE_US : EXACT_PATIENCE_US);
 }
 
@@ -122,8 +124,9 @@ static struct mws_box consider_video(struct track *track, bool inside, int64_t n
 		.moving = *moving,
 		.video = shadow->hole,
 		.inside = inside,
+		.typing = now_us < track->typing_until_us,
 		.exact_bytes_per_pixel = track->canvas.photo_bytes_per_pixel,
-		.link_bytes_per_s = track->canvas.shared->output->budget.bytes_per_s,
+		.link_bytes_per_s = track->canvas.shared->outlet->budget.bytes_per_s,
 		.now_us = now_us,
 	};
 	struct mws_box box = policy_choose(&track->policy, &sample);
@@ -250,6 +253,9 @@ static void take_express(struct track *track, const pixman_region32_t *damage, i
 	if (mws_mask_count_pixels(&track->changed) <= SMALL_PIXELS) {
 		pixman_region32_subtract(&track->damage, &track->damage, &region);
 		if (!mws_mask_is_empty(&track->changed)) {
+			/* While it is busy, only input gets a program its frame callback. */
+			if (track->busy)
+				track->typing_until_us = now_us + TYPING_US;
 			canvas_claim(&track->canvas);
 			take_changes(track, now_us);
 		}

@@ -30,6 +30,7 @@ struct track {
 	struct video *video; /* fills the shadow's hole */
 	struct activity activity;
 	struct policy policy;
+	int64_t typing_until_us;
 	bool video_blocked, video_unstarted;
 	int64_t video_free_us; /* since when it has had room */
 };

@@ -25,7 +25,7 @@ enum av1_state {
 };
 
 struct video_pool {
-	struct output *output;
+	struct outlet *outlet;
 	void (*wake)(void *data);
 	void *data;
 	struct mws_worker *worker;
@@ -95,14 +95,14 @@ static int handle_worker_readable(int fd, uint32_t mask, void *data)
 	return 0;
 }
 
-struct video_pool *video_pool_create(struct wl_event_loop *loop, struct output *output,
+struct video_pool *video_pool_create(struct wl_event_loop *loop, struct outlet *outlet,
 				     void (*wake)(void *data), void *data)
 {
 	struct video_pool *pool = malloc(sizeof(*pool));
 	if (!pool)
 		return NULL;
 	*pool = (struct video_pool){
-		.output = output,
+		.outlet = outlet,
 		.wake = wake,
 		.data = data,
 		.worker = mws_worker_create(WORKER_NICENESS),
@@ -205,7 +205,7 @@ static int64_t average(int64_t mean, int64_t sample)
 static void handle_encode_done(void *data)
 {
 	struct video *video = data;
-	struct output *output = video->pool->output;
+	struct outlet *outlet = video->pool->outlet;
 	video->coding = false;
 	if (video->closed) {
 		release(video);
@@ -215,9 +215,9 @@ static void handle_encode_done(void *data)
 		if (!video->frame.key)
 			video->coding_us =
 				average(video->coding_us, mws_now_us() - video->submitted_us);
-		output_send_frame(output, video->id, video->sent_count, &video->frame);
+		outlet_send_frame(outlet, video->id, video->sent_count, &video->frame);
 		video->left_us[video->sent_count++ % MAX_UNACKNOWLEDGED] =
-			output->budget.video_clear_us;
+			outlet->budget.video_clear_us;
 	}
 }
 
@@ -250,7 +250,7 @@ struct video *video_open(struct video_pool *pool, uint16_t stream, uint32_t wind
 			       .stream = stream,
 			       .video_open = { window_id, video->id, box.x1, box.y1, width,
 					       height } };
-	output_send(pool->output, &msg);
+	outlet_send(pool->outlet, &msg);
 	return video;
 }
 
@@ -262,7 +262,7 @@ void video_close(struct video *video)
 	struct mws_msg msg = { .type = MWS_VIDEO_CLOSE,
 			       .stream = video->stream,
 			       .video_close.video_id = video->id };
-	output_send(pool->output, &msg);
+	outlet_send(pool->outlet, &msg);
 	pool->videos[video->id % MWS_MAX_VIDEOS] = NULL;
 	pool->pixels -= video->pixels;
 	video->closed = true;
@@ -281,7 +281,7 @@ static int64_t lost_us(const struct video *video)
 {
 	if (video->first_due == video->sent_count)
 		return MWS_NEVER;
-	return oldest_us(video) + 5 * video->pool->output->budget.rtt_us + 250 * MWS_MS +
+	return oldest_us(video) + 5 * video->pool->outlet->budget.rtt_us + 250 * MWS_MS +
 		video->backoff_us;
 }
 
@@ -289,14 +289,14 @@ static int64_t lost_us(const struct video *video)
 static bool terminal_keeps_up(const struct video *video, int64_t now_us)
 {
 	uint32_t due = video->sent_count - video->first_due;
-	int64_t patience_us = 3 * video->pool->output->budget.rtt_us + 3 * video->interval_us;
+	int64_t patience_us = 3 * video->pool->outlet->budget.rtt_us + 3 * video->interval_us;
 	return due == 0 || (due < MAX_UNACKNOWLEDGED && now_us < oldest_us(video) + patience_us);
 }
 
 bool video_has_room(const struct video *video, int64_t now_us)
 {
 	return !video->coding &&
-		budget_has_video_room(&video->pool->output->budget, video->coding_us, now_us) &&
+		budget_has_video_room(&video->pool->outlet->budget, video->coding_us, now_us) &&
 		(video->broken || terminal_keeps_up(video, now_us) || now_us >= lost_us(video));
 }
 
@@ -304,7 +304,7 @@ int64_t video_get_deadline(const struct video *video, int64_t now_us)
 {
 	if (video->coding)
 		return MWS_NEVER;
-	int64_t clear_us = video->pool->output->budget.video_clear_us - video->coding_us;
+	int64_t clear_us = video->pool->outlet->budget.video_clear_us - video->coding_us;
 	if (clear_us > now_us)
 		return clear_us;
 	return lost_us(video) > now_us ? lost_us(video) : MWS_NEVER;
@@ -314,7 +314,7 @@ static size_t frame_size(const struct video *video)
 {
 	const struct video_pool *pool = video->pool;
 	double share = LINK_SHARE * video->pixels / pool->pixels;
-	int64_t size = share * pool->output->budget.bytes_per_s * video->interval_us / MWS_SECOND;
+	int64_t size = share * pool->outlet->budget.bytes_per_s * video->interval_us / MWS_SECOND;
 	size = MWS_MIN(size, video->pixels * MAX_BITS_PER_PIXEL / 8);
 	return MWS_CLAMP(size, MIN_FRAME_SIZE, MWS_MAX_VIDEO_FRAME_SIZE / 8);
 }

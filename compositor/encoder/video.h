@@ -1,13 +1,13 @@
 /* The video rectangles of one attachment: coded on a worker, paced by the link and the terminal. */
 #pragma once
 
-#include "compositor/encoder/output.h"
+#include "compositor/encoder/outlet.h"
 
 struct video_pool;
 struct video;
 
 /* Calls wake when a frame has been sent. */
-struct video_pool *video_pool_create(struct wl_event_loop *loop, struct output *output,
+struct video_pool *video_pool_create(struct wl_event_loop *loop, struct outlet *outlet,
 				     void (*wake)(void *data), void *data);
 /* Close its videos first. */
 void video_pool_destroy(struct video_pool *pool);

@@ -10,6 +10,8 @@
 
 /* Loads libavcodec, which takes a while the first time. Any thread may call it. */
 bool mws_av1_load(struct mws_error *error);
+/* How fast this machine may be expected to encode. Needs no load. */
+int64_t mws_av1_guess_pixels_per_s(void);
 
 struct mws_av1_encoder;
 

@@ -22,6 +22,7 @@
 #define BUFFER_FRAMES 8
 #define PIXELS_PER_THREAD (320 * 240)
 #define MAX_THREADS 8
+#define CORE_PIXELS_PER_S 16000000
 
 /* Everything that costs more time than it saves bits, when a frame is due in milliseconds. */
 #define AOM_PARAMS \
@@ -126,12 +127,22 @@ void mws_av1_encoder_set_image(struct mws_av1_encoder *encoder, const struct mws
 		   frame->linesize[2], frame->width, frame->height);
 }
 
-static int thread_count(const AVFrame *frame)
+static int usable_cores(void)
 {
 	cpu_set_t cores;
-	int available = sched_getaffinity(0, sizeof(cores), &cores) == 0 ? CPU_COUNT(&cores) : 1;
-	int useful = MWS_CLAMP(frame->width * frame->height / PIXELS_PER_THREAD, 1, MAX_THREADS);
-	return MWS_MIN(available, useful);
+	int count = sched_getaffinity(0, sizeof(cores), &cores) == 0 ? CPU_COUNT(&cores) : 1;
+	return MWS_MIN(count, MAX_THREADS);
+}
+
+int64_t mws_av1_guess_pixels_per_s(void)
+{
+	return (int64_t)usable_cores() * CORE_PIXELS_PER_S;
+}
+
+static int thread_count(const AVFrame *frame)
+{
+	int cores = usable_cores();
+	return MWS_CLAMP(frame->width * frame->height / PIXELS_PER_THREAD, 1, cores);
 }
 
 static int open_context(struct mws_av1_encoder *encoder, size_t usual_size)

@@ -24,7 +24,7 @@ static void expect(struct policy *policy, struct policy_sample sample, struct mw
 
 static void test_video_starts_when_exact_coding_does_not_fit(void **state)
 {
-	struct policy policy = { .encoding = MWS_ENCODING_AUTO };
+	struct policy policy = { MWS_ENCODING_AUTO, .av1_pixels_per_s = 100000000 };
 	expect(&policy, sample_at(0.65, none), none);
 	expect(&policy, sample_at(0.75, none), film);
 	policy.encoding = MWS_ENCODING_LOSSLESS;
@@ -39,7 +39,7 @@ static void test_video_starts_when_exact_coding_does_not_fit(void **state)
 
 static void test_video_ends_only_when_exact_coding_has_long_fitted_well(void **state)
 {
-	struct policy policy = { .encoding = MWS_ENCODING_AUTO };
+	struct policy policy = { MWS_ENCODING_AUTO, .av1_pixels_per_s = 100000000 };
 	for (int i = 0; i < 100; i++)
 		expect(&policy, sample_at(i % 10 == 9 ? 0.45 : 0.35, film), film);
 	for (int i = 0; i < 14; i++)
@@ -47,9 +47,19 @@ static void test_video_ends_only_when_exact_coding_has_long_fitted_well(void **s
 	expect(&policy, sample_at(0.35, film), none);
 }
 
+static void test_a_link_faster_than_av1_stays_exact_unless_someone_types(void **state)
+{
+	struct policy policy = { MWS_ENCODING_AUTO, .av1_pixels_per_s = 10000000 };
+	expect(&policy, sample_at(2, none), none);
+	expect(&policy, sample_at(3, none), film);
+	struct policy_sample typing = sample_at(0.4, none);
+	typing.typing = true;
+	expect(&policy, typing, film);
+}
+
 static void test_video_grows_to_its_neighbours_and_shrinks_to_what_moves(void **state)
 {
-	struct policy policy = { .encoding = MWS_ENCODING_AUTO };
+	struct policy policy = { MWS_ENCODING_AUTO, .av1_pixels_per_s = 100000000 };
 	expect(&policy, sample_at(5, none), film);
 	struct policy_sample sample = sample_at(5, film);
 	struct mws_box grown = { 0, 0, 1000, 1200 }, corner = { 0, 0, 400, 400 };
@@ -113,6 +123,7 @@ int main(void)
 	const struct CMUnitTest tests[] = {
 		cmocka_unit_test(test_video_starts_when_exact_coding_does_not_fit),
 		cmocka_unit_test(test_video_ends_only_when_exact_coding_has_long_fitted_well),
+		cmocka_unit_test(test_a_link_faster_than_av1_stays_exact_unless_someone_types),
 		cmocka_unit_test(test_video_grows_to_its_neighbours_and_shrinks_to_what_moves),
 		cmocka_unit_test(test_a_shadow_and_round_corners_are_left_out),
 		cmocka_unit_test(test_only_photographs_that_keep_changing_move),

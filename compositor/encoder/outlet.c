@@ -1,29 +1,29 @@
-#include "compositor/encoder/output.h"
+#include "compositor/encoder/outlet.h"
 
 #include "protocol/util/clock.h"
 
 #define DRAW_FIELDS_SIZE 5
 #define DRAW_DATA_SIZE (MWS_MAX_MESSAGE_SIZE - MWS_HEADER_SIZE - DRAW_FIELDS_SIZE)
 
-static size_t send_counted(struct output *output, const struct mws_msg *msg)
+static size_t send_counted(struct outlet *outlet, const struct mws_msg *msg)
 {
-	uint64_t before = output->listener->sent_bytes(output->data);
-	output->listener->send(output->data, msg);
-	return output->listener->sent_bytes(output->data) - before;
+	uint64_t before = outlet->listener->sent_bytes(outlet->data);
+	outlet->listener->send(outlet->data, msg);
+	return outlet->listener->sent_bytes(outlet->data) - before;
 }
 
-static void charge(struct output *output, uint16_t stream, size_t size, int64_t pixels)
+static void charge(struct outlet *outlet, uint16_t stream, size_t size, int64_t pixels)
 {
 	struct mws_msg mark = { .type = MWS_DRAW_MARK, .stream = stream };
-	mark.draw_mark.weight = budget_spend_exact(&output->budget, size, pixels);
+	mark.draw_mark.weight = budget_spend_exact(&outlet->budget, size, pixels);
 	if (mark.draw_mark.weight)
-		output->listener->send(output->data, &mark);
+		outlet->listener->send(outlet->data, &mark);
 }
 
-size_t output_send(struct output *output, const struct mws_msg *msg)
+size_t outlet_send(struct outlet *outlet, const struct mws_msg *msg)
 {
-	size_t size = send_counted(output, msg);
-	charge(output, msg->stream, size, 0);
+	size_t size = send_counted(outlet, msg);
+	charge(outlet, msg->stream, size, 0);
 	return size;
 }
 
@@ -32,7 +32,7 @@ static struct mws_bytes read_at_most(struct mws_reader *reader, size_t size)
 	return mws_read_bytes(reader, MWS_MIN(reader->rest.size, size));
 }
 
-size_t output_send_batch(struct output *output, uint16_t stream, uint32_t window_id,
+size_t outlet_send_batch(struct outlet *outlet, uint16_t stream, uint32_t window_id,
 			 const struct mws_draw_batch *batch, enum MwsDrawPart part)
 {
 	struct mws_msg msg = { .type = MWS_DRAW, .stream = stream, .draw.window_id = window_id };
@@ -40,13 +40,13 @@ size_t output_send_batch(struct output *output, uint16_t stream, uint32_t window
 	for (struct mws_reader reader = { .rest = batch->bytes }; reader.rest.size;) {
 		msg.draw.data = read_at_most(&reader, DRAW_DATA_SIZE);
 		msg.draw.part = reader.rest.size ? MWS_DRAW_FRAGMENT : part;
-		size += send_counted(output, &msg);
+		size += send_counted(outlet, &msg);
 	}
-	charge(output, stream, size, batch->pixels);
+	charge(outlet, stream, size, batch->pixels);
 	return size;
 }
 
-void output_send_frame(struct output *output, uint32_t video_id, uint32_t number,
+void outlet_send_frame(struct outlet *outlet, uint32_t video_id, uint32_t number,
 		       const struct mws_av1_frame *frame)
 {
 	struct mws_msg msg = {
@@ -59,8 +59,8 @@ void output_send_frame(struct output *output, uint32_t video_id, uint32_t number
 	size_t size = 0;
 	for (struct mws_reader reader = { .rest = frame->bytes }; reader.rest.size;) {
 		msg.av1_frame.data = read_at_most(&reader, MWS_VIDEO_FRAGMENT_SIZE);
-		size += send_counted(output, &msg);
+		size += send_counted(outlet, &msg);
 		msg.av1_frame.fragment++;
 	}
-	budget_spend_video(&output->budget, size, mws_now_us());
+	budget_spend_video(&outlet->budget, size, mws_now_us());
 }
