@@ -4,7 +4,7 @@ subdir('encoder')
 subdir('ipc')
 
 daemon = declare_dependency(
-	dependencies: [ipc, trust],
+	dependencies: [ipc, transfer, trust],
 	link_with: static_library(
 		'mws-daemon',
 		'daemon/check.c',
@@ -14,7 +14,7 @@ daemon = declare_dependency(
 		'daemon/sessions.c',
 		'daemon/settings.c',
 	'daemon/visit.c',
-		dependencies: [ipc, trust],
+		dependencies: [ipc, transfer, trust],
 	),
 )
 

@@ -127,6 +127,11 @@ system's. A key may appear once in each block.
 *BatchMode* yes|no
 	With yes, fail instead of asking anything. Default: no.
 
+*Clipboard* both|in|out|no
+	Which ways the clipboard and the primary selection are shared: _in_ lets you paste into the
+	session, and _out_ lets you copy out of it. Data moves only when it is pasted, and the host can
+	read your clipboard only while one of its windows has the keyboard. Default: both.
+
 *MaxBandwidth* _rate_
 	The most that the connection may carry each way, in bits a second with k, M or G, as in
 	20M: from 128k to 10G. If the host sets one too, the lower holds.

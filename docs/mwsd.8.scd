@@ -66,6 +66,10 @@ or has units: s, m, h, d and w, as in 1h30m.
 *AuthorizedKeysFile* _file_
 	Absolute, or relative to the home folder. Default: _.ssh/authorized_keys_.
 
+*Clipboard* both|in|out|no
+	Which ways terminals may share their clipboard: _in_ to sessions, or _out_ of them.
+	Default: both.
+
 *GraceTime* _time_
 	How long a session lasts once it has lost its terminal, up to 365 days.
 	Default: 24h.

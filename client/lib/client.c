@@ -37,6 +37,7 @@ struct mws_client {
 	const struct mws_client_listener *listener;
 	void *data;
 	enum state state;
+	uint32_t capabilities; /* that both ends have */
 	struct mws_dialer *dialer;
 	struct mws_key_login *key_login; /* null once logged in */
 	struct mws_login_scope scope;
@@ -346,6 +347,8 @@ static bool handle_login_message(struct mws_client *client, const struct mws_msg
 		return mws_key_login_handle_answer(client->key_login, msg->auth_key_answer.accepted,
 						   fault);
 	case MWS_SURFACE_CAPS:
+		client->capabilities =
+			client->target->capabilities & msg->surface_caps.capabilities;
 		return msg->surface_caps.version >= MWS_PROTOCOL_VERSION ||
 			mws_fatal(fault, MWS_ERROR_PROTOCOL, "its protocol version, %u, is too old",
 				  msg->surface_caps.version);
@@ -526,6 +529,11 @@ void mws_client_dispatch(struct mws_client *client, const struct pollfd fds[MWS_
 	client->cut_off = true;
 	end(client, "%s stopped answering during login; see mwsd's log there",
 	    client->target->host);
+}
+
+uint32_t mws_client_get_capabilities(const struct mws_client *client)
+{
+	return client->capabilities;
 }
 
 struct mws_assoc_stats mws_client_get_stats(const struct mws_client *client)

@@ -29,6 +29,7 @@ libmws_dependencies = [
 	dane,
 	pixman,
 	threads,
+	transfer,
 	transport,
 	trust,
 ]

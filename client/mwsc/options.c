@@ -2,6 +2,7 @@
 
 #include "client/mwsc/quote.h"
 #include "client/mwsc/route.h"
+#include "protocol/transfer/types.h"
 #include "protocol/trust/credential.h"
 #include "protocol/trust/known_hosts.h"
 #include "protocol/util/options.h"
@@ -55,6 +56,7 @@ const char options_usage[] =
 /* Choices are in the order of the enumerations that they stand for. */
 static const struct mws_config_key keys[] = {
 	{ "BatchMode", MWS_CONFIG_CHOICE, AT(batch), CHOICES("no", "yes") },
+	{ "Clipboard", MWS_CONFIG_CHOICE, AT(clipboard), CHOICES(MWS_CLIPBOARD_WAYS) },
 	{ "DNSServer", MWS_CONFIG_TEXT, AT(dns_server) },
 	{ "DNSTrustAnchorFile", MWS_CONFIG_TEXT, AT(dns_anchor_file) },
 	{ "Encoding", MWS_CONFIG_CHOICE, AT(encoding), CHOICES("auto", "lossless", "av1") },
@@ -382,7 +384,8 @@ bool options_init(struct options *options, int argc, char **argv, struct mws_err
 		.key_file_count = values->identity_files.count,
 		.host_policy = values->host_policy,
 		.batch = values->batch,
-		.capabilities = MWS_CAP_WINDOWS | MWS_CAP_AV1 | MWS_CAP_STDIO,
+		.capabilities = MWS_CAP_WINDOWS | MWS_CAP_AV1 | MWS_CAP_STDIO |
+			mws_clipboard_capabilities(options->values.clipboard),
 		.encoding = values->encoding,
 		.max_bytes_per_s = values->max_bytes_per_s,
 	};

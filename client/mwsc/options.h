@@ -43,7 +43,7 @@ struct options {
 		char *proxy_command, *ssh_command, *remote_program, *dns_server, *dns_anchor_file;
 		int reconnect_s;
 		int use_ssh, dane_policy;
-		int port, host_policy, batch, encoding;
+		int port, host_policy, batch, encoding, clipboard;
 	} values;
 };
 

@@ -164,7 +164,10 @@ static void handle_attached(void *data, uint32_t session_id, uint32_t seat_id,
 	terminal->session_ended = false;
 	terminal->moved |= arrival == CONNECTION_MOVED;
 	if (terminal->display && !terminal->display_done)
-		display_attach(terminal->display, seat_id, arrival == CONNECTION_RETURNED);
+		display_attach(
+			terminal->display, seat_id,
+			mws_client_get_capabilities(connection_get_client(terminal->connection)),
+			arrival == CONNECTION_RETURNED);
 	terminal->sample = take_sample(terminal);
 	if (options->keep)
 		send_message(terminal,

@@ -3,6 +3,7 @@
 #include "compositor/daemon/devices.h"
 #include "compositor/daemon/visit.h"
 #include "compositor/ipc/helper.h"
+#include "protocol/transfer/types.h"
 #include <openssl/rand.h>
 #include <openssl/x509.h>
 #include <stdio.h>
@@ -96,20 +97,22 @@ static bool handle_secured(struct login *login, const struct mws_msg *msg, struc
 /* For a user who is proved, by whatever mechanism. */
 static bool attach_new_session(struct login *login, const char *user, struct mws_fault *fault)
 {
+	uint32_t capabilities =
+		CAPABILITIES | mws_clipboard_capabilities(login->logins->settings->clipboard);
 	int cap = login->logins->settings->max_bytes_per_s;
 	if (cap)
 		peer_send(login->peer,
 			  &(struct mws_msg){ .type = MWS_RATE_LIMIT, .rate_limit = { cap } });
 	peer_send(login->peer,
 		  &(struct mws_msg){ .type = MWS_SURFACE_CAPS,
-				     .surface_caps = { MWS_PROTOCOL_VERSION, CAPABILITIES } });
+				     .surface_caps = { MWS_PROTOCOL_VERSION, capabilities } });
 	peer_send(login->peer, &(struct mws_msg){ .type = MWS_AUDIO_CAPS, .audio_caps = { 0 } });
 	login->visit = (struct visit){ .sessions = login->logins->sessions,
 				       .link = login->peer,
 				       .origin = login->origin,
 				       .address = login->claimant.address,
 				       .device = login->claimant.device.text,
-				       .capabilities = login->query.capabilities & CAPABILITIES,
+				       .capabilities = login->query.capabilities & capabilities,
 				       .encoding = login->query.encoding };
 	if (!visit_begin(&login->visit, user, &login->first_refusal))
 		return mws_fatal(fault, MWS_ERROR_RESOURCE, "%s", login->first_refusal.text);

@@ -1,5 +1,6 @@
 #include "compositor/daemon/settings.h"
 
+#include "protocol/transfer/types.h"
 #include "protocol/util/paths.h"
 #include <mws_protocol.h>
 
@@ -11,6 +12,7 @@ enum {
 };
 
 static const char *const no_yes[] = { "no", "yes", NULL };
+static const char *const clipboard_ways[] = { MWS_CLIPBOARD_WAYS, NULL };
 static const char *const device_policies[] = { "enrolled", "any", NULL };
 static const char *const root_policies[] = { "no", "prohibit-password", "yes", NULL };
 
@@ -18,6 +20,7 @@ static const struct mws_config_key keys[] = {
 	{ "AllowGroups", MWS_CONFIG_WORDS, AT(allow_groups) },
 	{ "AllowUsers", MWS_CONFIG_WORDS, AT(allow_users) },
 	{ "AuthorizedKeysFile", MWS_CONFIG_TEXT, AT(authorized_keys_file) },
+	{ "Clipboard", MWS_CONFIG_CHOICE, AT(clipboard), .choices = clipboard_ways },
 	{ "DetachedTime", MWS_CONFIG_SECONDS, AT(detached_s), .min = 1, .max = 3650 * DAY_S },
 	{ "Devices", MWS_CONFIG_CHOICE, AT(devices), .choices = device_policies },
 	{ "GraceTime", MWS_CONFIG_SECONDS, AT(grace_s), .max = 365 * DAY_S },

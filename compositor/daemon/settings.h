@@ -17,6 +17,7 @@ struct settings {
 	int max_bytes_per_s; /* 0 for no cap */
 	char *allow_users, *allow_groups; /* a pattern a line; null for everyone */
 	int devices; /* an enum devices */
+	int clipboard; /* a place in MWS_CLIPBOARD_WAYS */
 	int root_login; /* an enum mws_root_login */
 	int passwords, strict_modes, user_devices; /* each yes or no */
 	int session_memory_mib, session_tasks; /* 0 for no limit */

@@ -1,5 +1,6 @@
 #include "compositor/session/attachment.h"
 
+#include "compositor/session/clipboard.h"
 #include "compositor/session/hook.h"
 #include "compositor/session/view.h"
 #include <stdlib.h>
@@ -37,6 +38,11 @@ static bool handle_message(void *data, const struct mws_msg *msg, struct mws_fau
 	case MWS_KEY_REPEAT:
 	case MWS_MODIFIERS:
 		return seat_handle(target->seat, attachment->terms.seat_id, msg, fault);
+	case MWS_SELECTION:
+	case MWS_TRANSFER_REQUEST:
+	case MWS_TRANSFER_DATA:
+	case MWS_TRANSFER_CREDIT:
+		return clipboard_handle(attachment->clipboard, msg, fault);
 	case MWS_WINDOW_STATE:
 	case MWS_WINDOW_CLOSE:
 		return handle_window_message(attachment, msg, fault);
@@ -139,9 +145,13 @@ struct attachment *attachment_create(const struct attachment_target *target,
 	attachment->terms = *terms;
 	attachment->terminal = peer_create(loop, fd, MAX_BACKLOG, &terminal_listener, attachment);
 	if (attachment->terminal)
+		attachment->clipboard =
+			clipboard_create(target->seat->wlr_seat, attachment->terminal, terms);
+	if (attachment->clipboard)
 		attachment->encoder = encoder_create(loop, terms->encoding, terms->capabilities,
 						     &encoder_listener, attachment);
 	if (!attachment->encoder) {
+		clipboard_destroy(attachment->clipboard);
 		peer_destroy(attachment->terminal);
 		free(attachment);
 		return NULL;
@@ -171,6 +181,7 @@ void attachment_destroy(struct attachment *attachment)
 	windows_dismiss_popups(target->windows);
 	views_destroy(&attachment->views);
 	encoder_destroy(attachment->encoder);
+	clipboard_destroy(attachment->clipboard);
 	peer_destroy(attachment->terminal);
 	free(attachment);
 }

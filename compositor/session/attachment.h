@@ -27,6 +27,7 @@ struct attachment {
 	const struct attachment_target *target;
 	struct peer *terminal;
 	struct encoder *encoder;
+	struct clipboard *clipboard;
 	struct wl_list views;
 	struct wl_listener window_add;
 	struct wl_listener cursor_change;

@@ -7,6 +7,7 @@ session_logic = declare_dependency(
 session_sources = xwayland_sources + files(
 	'attachment.c',
 	'bus.c',
+	'clipboard.c',
 	'commands.c',
 	'cursor.c',
 	'keyboard.c',
@@ -45,6 +46,7 @@ session_dependencies = [
 	libm,
 	pixman,
 	session_logic,
+	transfer,
 	xwayland_dependencies,
 	zstd,
 ]

@@ -111,6 +111,7 @@ enum MwsOpcode {
 	MWS_KEYMAP = 450,
 	MWS_KEY_REPEAT = 451,
 	MWS_MODIFIERS = 452,
+	MWS_SELECTION = 453,
 
 	/* Extensions to video */
 	MWS_VIDEO_OPEN = 550,
@@ -123,6 +124,11 @@ enum MwsOpcode {
 	MWS_EXEC_ATTACH = 802,
 	MWS_EXEC_ATTACHED = 803,
 	MWS_EXEC_DONE = 804,
+
+	/* What is pasted */
+	MWS_TRANSFER_REQUEST = 810,
+	MWS_TRANSFER_DATA = 811,
+	MWS_TRANSFER_CREDIT = 812,
 };
 
 /* The ranges that never hold a standard opcode. */
@@ -189,6 +195,8 @@ enum MwsCapability {
 	MWS_CAP_WINDOWS = 1 << 0, /* the window, drawing and input extensions */
 	MWS_CAP_AV1 = 1 << 1,
 	MWS_CAP_STDIO = 1 << 2,
+	MWS_CAP_CLIPBOARD_IN = 1 << 8, /* from the terminal to the session */
+	MWS_CAP_CLIPBOARD_OUT = 1 << 9,
 };
 
 /* Sessions */
@@ -325,6 +333,22 @@ enum MwsScroll {
 
 /* A terminal repeats MWS_INPUT_KEY_HELD this often while a key is down. */
 #define MWS_KEY_HELD_INTERVAL_MS 50
+
+/* The clipboard */
+
+enum MwsSelection {
+	MWS_SELECTION_CLIPBOARD = 0,
+	MWS_SELECTION_PRIMARY = 1,
+};
+
+#define MWS_SELECTION_COUNT 2
+/* The list of an offer's media types, as sent. */
+#define MWS_MAX_TYPES_SIZE 8192
+/* Each way, at once. One more ends the oldest. */
+#define MWS_MAX_TRANSFERS 32
+#define MWS_MAX_TRANSFER_SIZE (1 << 30)
+/* The bytes that a transfer may carry before its first MWS_TRANSFER_CREDIT. */
+#define MWS_TRANSFER_CREDIT_SIZE (1u << 20)
 
 /* Sound */
 

@@ -11,9 +11,12 @@ struct display_impl {
 	void (*attach)(struct display *display);
 	/* Null if it has no way to show that display.waiting has changed. */
 	void (*show_waiting)(struct display *display);
-	/* As display_prepare and display_dispatch, for one descriptor of the back end's own. */
-	int64_t (*prepare)(struct display *display, struct pollfd *fd);
-	void (*dispatch)(struct display *display, const struct pollfd *fd);
+	/* As display_prepare and display_dispatch, for the back end's own two descriptors. */
+	int64_t (*prepare)(struct display *display, struct pollfd *fds);
+	void (*dispatch)(struct display *display, const struct pollfd *fds);
+	/* The clipboard's messages. Null if it has none. */
+	bool (*handle_clipboard)(struct display *display, const struct mws_msg *msg,
+				 struct mws_fault *fault);
 	/* The windows are gone by then. */
 	void (*destroy)(struct display *display);
 };
@@ -23,7 +26,7 @@ struct display {
 	const struct display_listener *listener;
 	void *data;
 	struct mws_windows *windows;
-	uint32_t seat_id;
+	uint32_t seat_id, capabilities;
 	bool used; /* it has been attached */
 	bool attached, waiting, done;
 };

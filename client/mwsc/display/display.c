@@ -1,5 +1,7 @@
 #include "client/mwsc/display/backend.h"
 
+#include "protocol/transfer/transfers.h"
+
 bool display_init(struct display *display, const struct display_impl *impl,
 		  const struct display_listener *listener, void *data, struct mws_error *error)
 {
@@ -38,12 +40,14 @@ const struct mws_picture *display_find_picture(const struct display *display,
 	return mws_pictures_find(mws_windows_get_pictures(display->windows), window->id);
 }
 
-void display_attach(struct display *display, uint32_t seat_id, bool same_session)
+void display_attach(struct display *display, uint32_t seat_id, uint32_t capabilities,
+		    bool same_session)
 {
 	display->attached = false;
 	if (display->used && !mws_windows_restart(display->windows, same_session))
 		display_finish(display, &(struct mws_error){ "out of memory or descriptors" });
 	display->seat_id = seat_id;
+	display->capabilities = capabilities;
 	display->attached = display->used = true;
 	display->impl->attach(display);
 }
@@ -64,24 +68,27 @@ void display_set_waiting(struct display *display, bool waiting)
 
 bool display_handle(struct display *display, const struct mws_msg *msg, struct mws_fault *fault)
 {
-	return mws_windows_handle(display->windows, msg, fault);
+	if (msg->type != MWS_SELECTION && !mws_is_transfer_message(msg))
+		return mws_windows_handle(display->windows, msg, fault);
+	return !display->impl->handle_clipboard ||
+		display->impl->handle_clipboard(display, msg, fault);
 }
 
 int64_t display_prepare(struct display *display, struct pollfd fds[DISPLAY_FD_COUNT])
 {
-	fds[0] = (struct pollfd){ .fd = -1 };
-	fds[1] = (struct pollfd){
+	fds[0] = fds[1] = (struct pollfd){ .fd = -1 };
+	fds[2] = (struct pollfd){
 		.fd = mws_pictures_get_fd(mws_windows_get_pictures(display->windows)),
 		.events = POLLIN,
 	};
-	return display->done ? MWS_NEVER : display->impl->prepare(display, &fds[0]);
+	return display->done ? MWS_NEVER : display->impl->prepare(display, fds);
 }
 
 void display_dispatch(struct display *display, const struct pollfd fds[DISPLAY_FD_COUNT])
 {
 	if (!display->done)
-		display->impl->dispatch(display, &fds[0]);
-	if (fds[1].revents)
+		display->impl->dispatch(display, fds);
+	if (fds[2].revents)
 		mws_pictures_dispatch(mws_windows_get_pictures(display->windows));
 }
 

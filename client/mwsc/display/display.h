@@ -4,7 +4,7 @@
 #include "client/lib/pictures.h"
 #include "protocol/util/clock.h"
 
-#define DISPLAY_FD_COUNT 2
+#define DISPLAY_FD_COUNT 3
 
 struct display;
 
@@ -24,9 +24,10 @@ void display_destroy(struct display *display);
 
 /*
  * Call for each attachment, before the command is sent. Nothing is sent before the first. The
- * windows stay open if the session is the same as before.
+ * windows stay open if the session is the same as before. capabilities are those of both ends.
  */
-void display_attach(struct display *display, uint32_t seat_id, bool same_session);
+void display_attach(struct display *display, uint32_t seat_id, uint32_t capabilities,
+		    bool same_session);
 /* The link is gone: nothing is sent until the next attachment. */
 void display_unplug(struct display *display);
 /* Shows in every window that the host is not answering. */

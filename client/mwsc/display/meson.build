@@ -2,6 +2,7 @@ display_protocols = [
 	wayland_protocols / 'stable/viewporter/viewporter.xml',
 	wayland_protocols / 'stable/xdg-shell/xdg-shell.xml',
 	wayland_protocols / 'staging/cursor-shape/cursor-shape-v1.xml',
+	wayland_protocols / 'unstable/primary-selection/primary-selection-unstable-v1.xml',
 	wayland_protocols / 'unstable/tablet/tablet-unstable-v2.xml', # cursor-shape refers to it
 	wayland_protocols / 'unstable/xdg-decoration/xdg-decoration-unstable-v1.xml',
 	wayland_protocols / 'unstable/xdg-output/xdg-output-unstable-v1.xml',
@@ -12,6 +13,7 @@ display_dependencies = [
 	dependency('wayland-client'),
 	dependency('wayland-cursor'),
 	dependency('xkbcommon'),
+	transfer,
 	windows,
 	zstd,
 ]
@@ -24,6 +26,7 @@ display = declare_dependency(
 		'screenshot.c',
 		'wayland/backend.c',
 		'wayland/chord.c',
+		'wayland/clipboard.c',
 		'wayland/cursor.c',
 		'wayland/globals.c',
 		'wayland/input.c',

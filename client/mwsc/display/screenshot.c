@@ -135,7 +135,7 @@ static void attach(struct display *display)
 						    .decorates = true } });
 }
 
-static int64_t prepare(struct display *display, struct pollfd *fd)
+static int64_t prepare(struct display *display, struct pollfd *fds)
 {
 	const struct screenshot *shot = (struct screenshot *)display;
 	if (!shot->window)
@@ -144,7 +144,7 @@ static int64_t prepare(struct display *display, struct pollfd *fd)
 		       shot->first_us + PATIENCE_US);
 }
 
-static void dispatch(struct display *display, const struct pollfd *fd)
+static void dispatch(struct display *display, const struct pollfd *fds)
 {
 	if (mws_now_us() >= prepare(display, NULL))
 		save((struct screenshot *)display);

@@ -32,7 +32,7 @@ executable(
 
 executable(
 	'mws-puppet',
-	files('puppet/input.c', 'puppet/main.c', 'puppet/pattern.c', 'puppet/shell.c', 'puppet/surface.c'),
+	files('puppet/input.c', 'puppet/main.c', 'puppet/pattern.c', 'puppet/selection.c', 'puppet/shell.c', 'puppet/surface.c'),
 	dependencies: [tool, libm],
 )
 

@@ -1,4 +1,5 @@
 /* The display on a Wayland desktop: its loop, and the life of each window. */
+#include "client/mwsc/display/wayland/clipboard.h"
 #include "client/mwsc/display/wayland/popup.h"
 #include "client/mwsc/display/wayland/toplevel.h"
 #include <errno.h>
@@ -10,6 +11,7 @@ struct wayland {
 	struct globals globals;
 	struct outputs outputs;
 	struct seat seat;
+	struct clipboard clipboard;
 	struct desktop desktop;
 };
 
@@ -131,7 +133,7 @@ static void report_lost(struct wayland *wayland)
 	display_finish(&wayland->display, &error);
 }
 
-static int64_t prepare(struct display *display, struct pollfd *fd)
+static int64_t prepare(struct display *display, struct pollfd *fds)
 {
 	struct wayland *wayland = (struct wayland *)display;
 	struct window *window;
@@ -141,20 +143,21 @@ static int64_t prepare(struct display *display, struct pollfd *fd)
 		if (window->surface.dirty)
 			present(window);
 	}
+	fds[1] = clipboard_prepare(&wayland->clipboard);
 	/* Any other failure shows when we next read. */
 	bool blocked = wl_display_flush(wayland->globals.display) < 0 && errno == EAGAIN;
-	*fd = (struct pollfd){ .fd = wl_display_get_fd(wayland->globals.display),
-			       .events = POLLIN | (blocked ? POLLOUT : 0) };
+	fds[0] = (struct pollfd){ .fd = wl_display_get_fd(wayland->globals.display),
+				  .events = POLLIN | (blocked ? POLLOUT : 0) };
 	const struct keyboard *keyboard = &wayland->seat.keyboard;
 	return keyboard->held_count ? keyboard->confirm_us : MWS_NEVER;
 }
 
-static void dispatch(struct display *display, const struct pollfd *fd)
+static void dispatch(struct display *display, const struct pollfd *fds)
 {
 	struct wayland *wayland = (struct wayland *)display;
 	struct wl_display *connection = wayland->globals.display;
 	/* Every event is dispatched as soon as it is read, so preparing to read cannot fail. */
-	if (fd->revents & ~POLLOUT &&
+	if (fds[0].revents & ~POLLOUT &&
 	    (wl_display_prepare_read(connection) < 0 || wl_display_read_events(connection) < 0 ||
 	     wl_display_dispatch_pending(connection) < 0)) {
 		report_lost(wayland);
@@ -162,6 +165,13 @@ static void dispatch(struct display *display, const struct pollfd *fd)
 	}
 	/* After the events: a release may have been waiting. */
 	keyboard_confirm_held(&wayland->seat.keyboard);
+	clipboard_dispatch(&wayland->clipboard, &fds[1]);
+}
+
+static bool handle_clipboard(struct display *display, const struct mws_msg *msg,
+			     struct mws_fault *fault)
+{
+	return clipboard_handle(&((struct wayland *)display)->clipboard, msg, fault);
 }
 
 static void attach(struct display *display)
@@ -172,6 +182,7 @@ static void attach(struct display *display)
 	wl_list_for_each(window, &wayland->desktop.windows, link)
 		if (window->toplevel.xdg)
 			toplevel_announce(window);
+	clipboard_attach(&wayland->clipboard);
 	keyboard_announce(&wayland->seat.keyboard);
 	pointer_announce(&wayland->seat.pointer);
 }
@@ -191,6 +202,7 @@ static void show_waiting(struct display *display)
 static void destroy(struct display *display)
 {
 	struct wayland *wayland = (struct wayland *)display;
+	clipboard_finish(&wayland->clipboard);
 	seat_finish(&wayland->seat);
 	outputs_finish(&wayland->outputs);
 	globals_finish(&wayland->globals);
@@ -210,6 +222,7 @@ static const struct display_impl wayland_impl = {
 	.show_waiting = show_waiting,
 	.prepare = prepare,
 	.dispatch = dispatch,
+	.handle_clipboard = handle_clipboard,
 	.destroy = destroy,
 };
 
@@ -231,6 +244,7 @@ struct display *display_create_wayland(const struct display_listener *listener, 
 	/* Monitors and devices report in while we log in. */
 	outputs_init(&wayland->outputs, display, &wayland->globals);
 	seat_init(&wayland->seat, display, &wayland->globals);
+	clipboard_init(&wayland->clipboard, display, &wayland->globals, &wayland->seat);
 	wayland->desktop = (struct desktop){ .display = display,
 					     .globals = &wayland->globals,
 					     .outputs = &wayland->outputs,

@@ -5,6 +5,7 @@
 #include <wayland-client.h>
 
 #include "cursor-shape-v1-client.h"
+#include "primary-selection-unstable-v1-client.h"
 #include "viewporter-client.h"
 #include "xdg-decoration-unstable-v1-client.h"
 #include "xdg-output-unstable-v1-client.h"
@@ -17,6 +18,8 @@ struct globals {
 	struct wl_shm *shm;
 	struct xdg_wm_base *wm_base;
 	/* These may be null. */
+	struct wl_data_device_manager *data_devices;
+	struct zwp_primary_selection_device_manager_v1 *primary_devices;
 	struct wp_viewporter *viewporter;
 	struct wp_cursor_shape_manager_v1 *cursor_shapes;
 	struct zxdg_decoration_manager_v1 *decorations;

@@ -13,6 +13,11 @@ void input_send(struct input *input, struct mws_msg_input_event event, uint32_t 
 		input->presses[slot].serial = event.serial;
 		input->presses[slot].wl_serial = wl_serial;
 	}
+	if (wl_serial && event.kind != MWS_INPUT_ENTER && event.kind != MWS_INPUT_LEAVE &&
+	    event.kind != MWS_INPUT_FOCUS_OUT) {
+		input->last_wl_serial = wl_serial;
+		input->last_us = mws_now_us();
+	}
 	display_send(input->display,
 		     &(struct mws_msg){ .type = MWS_INPUT_EVENT, .input_event = event });
 }

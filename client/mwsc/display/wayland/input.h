@@ -14,6 +14,9 @@ struct input {
 		uint32_t serial, wl_serial;
 	} presses[INPUT_PRESSES_KEPT];
 	size_t press_count;
+	/* The last key, button or focus, and when it came: what may have made a program copy. */
+	uint32_t last_wl_serial;
+	int64_t last_us;
 };
 
 /* Fills in the seat and the serial. An event for no window is dropped. */

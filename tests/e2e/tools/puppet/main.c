@@ -28,8 +28,9 @@ int main(int argc, char **argv)
 	tool_connect();
 	shell_init();
 	input_init();
+	selection_init();
 	tool_run((const struct tool_command *[]){ surface_commands, shell_commands, input_commands,
-						  NULL },
+						  selection_commands, NULL },
 		 surfaces_animate);
 	return 0;
 }

@@ -31,7 +31,8 @@ struct surface {
 	int64_t animation_start_us;
 };
 
-extern const struct tool_command surface_commands[], shell_commands[], input_commands[];
+extern const struct tool_command surface_commands[], shell_commands[], input_commands[],
+	selection_commands[];
 
 /* The surface that the command's next argument numbers, made at its first mention. */
 struct surface *surface_argument(void);
@@ -47,3 +48,5 @@ struct wl_seat *input_seat(void);
 /* The serial of the last press. */
 uint32_t input_serial(void);
 void input_init(void);
+
+void selection_init(void);

@@ -1,0 +1,242 @@
+#include "compositor/session/clipboard.h"
+
+#include "compositor/session/hook.h"
+#include "protocol/transfer/transfers.h"
+#include "protocol/transfer/types.h"
+#include <fcntl.h>
+#include <stdlib.h>
+#include <string.h>
+#include <wlr/types/wlr_data_device.h>
+#include <wlr/types/wlr_primary_selection.h>
+
+/* Stands in for the terminal's offer, as whichever of wlroots' two kinds of source. */
+struct proxy {
+	union {
+		struct wlr_data_source data;
+		struct wlr_primary_selection_source primary;
+	};
+	struct clipboard *clipboard;
+	enum MwsSelection selection;
+	uint32_t offer_id;
+};
+
+struct clipboard {
+	struct wlr_seat *wlr_seat;
+	struct peer *terminal;
+	struct mws_msg_attach terms;
+	struct mws_transfers *transfers;
+	struct wl_event_source *source;
+
+	/* By MwsSelection: the terminal's offer, or else the id of a program's, or neither. */
+	struct proxy *proxies[MWS_SELECTION_COUNT];
+	uint32_t offered[MWS_SELECTION_COUNT];
+	uint32_t last_offer_id;
+
+	struct wl_listener set_clipboard;
+	struct wl_listener set_primary;
+};
+
+static void proxy_destroy(struct proxy *proxy)
+{
+	struct proxy **slot = &proxy->clipboard->proxies[proxy->selection];
+	if (*slot == proxy)
+		*slot = NULL;
+	free(proxy);
+}
+
+static void send_data_source(struct wlr_data_source *source, const char *type, int fd)
+{
+	const struct proxy *proxy = wl_container_of(source, proxy, data);
+	mws_transfers_fetch(proxy->clipboard->transfers, proxy->offer_id, type, fd);
+}
+
+static void destroy_data_source(struct wlr_data_source *source)
+{
+	proxy_destroy((struct proxy *)source);
+}
+
+static void send_primary_source(struct wlr_primary_selection_source *source, const char *type,
+				int fd)
+{
+	const struct proxy *proxy = wl_container_of(source, proxy, primary);
+	mws_transfers_fetch(proxy->clipboard->transfers, proxy->offer_id, type, fd);
+}
+
+static void destroy_primary_source(struct wlr_primary_selection_source *source)
+{
+	proxy_destroy((struct proxy *)source);
+}
+
+static const struct wlr_data_source_impl data_impl = {
+	.send = send_data_source,
+	.destroy = destroy_data_source,
+};
+
+static const struct wlr_primary_selection_source_impl primary_impl = {
+	.send = send_primary_source,
+	.destroy = destroy_primary_source,
+};
+
+static void add_type(void *data, const char *type)
+{
+	char *copy = strdup(type);
+	char **slot = copy ? wl_array_add(data, sizeof(*slot)) : NULL;
+	if (slot)
+		*slot = copy;
+	else
+		free(copy);
+}
+
+/* proxy may be null. */
+static void install(struct clipboard *clipboard, enum MwsSelection selection, struct proxy *proxy)
+{
+	struct wlr_seat *seat = clipboard->wlr_seat;
+	uint32_t serial = wl_display_next_serial(seat->display);
+	clipboard->proxies[selection] = proxy;
+	clipboard->offered[selection] = 0;
+	if (selection == MWS_SELECTION_CLIPBOARD)
+		wlr_seat_set_selection(seat, proxy ? &proxy->data : NULL, serial);
+	else
+		wlr_seat_set_primary_selection(seat, proxy ? &proxy->primary : NULL, serial);
+}
+
+static bool take_offer(struct clipboard *clipboard, const struct mws_msg_selection *offer,
+		       struct mws_fault *fault)
+{
+	if (offer->seat_id != clipboard->terms.seat_id)
+		return mws_refuse(fault, MWS_ERROR_SESSION, "no such seat in this session");
+	if (!(clipboard->terms.capabilities & MWS_CAP_CLIPBOARD_IN))
+		return mws_refuse(fault, MWS_ERROR_POLICY, "pasting into sessions is not allowed");
+	if (!offer->offer_id) {
+		if (clipboard->proxies[offer->selection])
+			install(clipboard, offer->selection, NULL);
+		return true;
+	}
+	struct proxy *proxy = calloc(1, sizeof(*proxy));
+	if (!proxy)
+		return mws_refuse(fault, MWS_ERROR_RESOURCE, "out of memory");
+	proxy->clipboard = clipboard;
+	proxy->selection = offer->selection;
+	proxy->offer_id = offer->offer_id;
+	if (offer->selection == MWS_SELECTION_CLIPBOARD) {
+		wlr_data_source_init(&proxy->data, &data_impl);
+		mws_types_each(offer->types, add_type, &proxy->data.mime_types);
+	} else {
+		wlr_primary_selection_source_init(&proxy->primary, &primary_impl);
+		mws_types_each(offer->types, add_type, &proxy->primary.mime_types);
+	}
+	install(clipboard, offer->selection, proxy);
+	return true;
+}
+
+/* types is null if the selection is empty now. */
+static void note_change(struct clipboard *clipboard, enum MwsSelection selection,
+			const struct wl_array *types)
+{
+	if (clipboard->proxies[selection] || (!types && !clipboard->offered[selection]) ||
+	    !(clipboard->terms.capabilities & MWS_CAP_CLIPBOARD_OUT))
+		return;
+	struct mws_types list = { 0 };
+	if (types) {
+		char **type;
+		wl_array_for_each(type, types)
+			mws_types_add(&list, *type);
+	}
+	clipboard->offered[selection] = types ? ++clipboard->last_offer_id : 0;
+	peer_send(clipboard->terminal,
+		  &(struct mws_msg){ .type = MWS_SELECTION,
+				     .selection = { .seat_id = clipboard->terms.seat_id,
+						    .selection = selection,
+						    .offer_id = clipboard->offered[selection],
+						    .types = mws_types_get(&list) } });
+}
+
+static void handle_set_clipboard(struct wl_listener *listener, void *data)
+{
+	struct clipboard *clipboard = wl_container_of(listener, clipboard, set_clipboard);
+	const struct wlr_data_source *source = clipboard->wlr_seat->selection_source;
+	note_change(clipboard, MWS_SELECTION_CLIPBOARD, source ? &source->mime_types : NULL);
+}
+
+static void handle_set_primary(struct wl_listener *listener, void *data)
+{
+	struct clipboard *clipboard = wl_container_of(listener, clipboard, set_primary);
+	const struct wlr_primary_selection_source *source =
+		clipboard->wlr_seat->primary_selection_source;
+	note_change(clipboard, MWS_SELECTION_PRIMARY, source ? &source->mime_types : NULL);
+}
+
+static void handle_transfers_send(void *data, const struct mws_msg *msg)
+{
+	struct clipboard *clipboard = data;
+	peer_send(clipboard->terminal, msg);
+}
+
+static void handle_transfers_provide(void *data, uint32_t offer_id, const char *type, int fd)
+{
+	struct clipboard *clipboard = data;
+	struct wlr_seat *seat = clipboard->wlr_seat;
+	bool is_primary = offer_id == clipboard->offered[MWS_SELECTION_PRIMARY];
+	if (!is_primary && offer_id != clipboard->offered[MWS_SELECTION_CLIPBOARD])
+		return;
+	int copy = fcntl(fd, F_DUPFD_CLOEXEC, 0); /* a source closes what it is given */
+	if (copy >= 0 && is_primary)
+		wlr_primary_selection_source_send(seat->primary_selection_source, type, copy);
+	else if (copy >= 0)
+		wlr_data_source_send(seat->selection_source, type, copy);
+}
+
+static const struct mws_transfers_listener transfers_listener = {
+	.send = handle_transfers_send,
+	.provide = handle_transfers_provide,
+};
+
+static int handle_transfers_ready(int fd, uint32_t mask, void *data)
+{
+	mws_transfers_dispatch(data);
+	return 0;
+}
+
+bool clipboard_handle(struct clipboard *clipboard, const struct mws_msg *msg,
+		      struct mws_fault *fault)
+{
+	return msg->type == MWS_SELECTION ? take_offer(clipboard, &msg->selection, fault)
+					  : mws_transfers_handle(clipboard->transfers, msg, fault);
+}
+
+struct clipboard *clipboard_create(struct wlr_seat *wlr_seat, struct peer *terminal,
+				   const struct mws_msg_attach *terms)
+{
+	struct clipboard *clipboard = calloc(1, sizeof(*clipboard));
+	if (!clipboard)
+		return NULL;
+	clipboard->wlr_seat = wlr_seat;
+	clipboard->terminal = terminal;
+	clipboard->terms = *terms;
+	hook(&wlr_seat->events.set_selection, &clipboard->set_clipboard, handle_set_clipboard);
+	hook(&wlr_seat->events.set_primary_selection, &clipboard->set_primary, handle_set_primary);
+	clipboard->transfers = mws_transfers_create(&transfers_listener, clipboard);
+	if (clipboard->transfers)
+		clipboard->source = wl_event_loop_add_fd(
+			wl_display_get_event_loop(wlr_seat->display),
+			mws_transfers_get_fd(clipboard->transfers), WL_EVENT_READABLE,
+			handle_transfers_ready, clipboard->transfers);
+	if (clipboard->source)
+		return clipboard;
+	clipboard_destroy(clipboard);
+	return NULL;
+}
+
+void clipboard_destroy(struct clipboard *clipboard)
+{
+	if (!clipboard)
+		return;
+	unhook(&clipboard->set_clipboard);
+	unhook(&clipboard->set_primary);
+	for (int selection = 0; selection < MWS_SELECTION_COUNT; selection++)
+		if (clipboard->proxies[selection])
+			install(clipboard, selection, NULL);
+	source_clear(&clipboard->source);
+	mws_transfers_destroy(clipboard->transfers);
+	free(clipboard);
+}

@@ -1,0 +1,121 @@
+"""Copying and pasting between the desktop and a session."""
+
+import io
+import random
+
+import numpy as np
+import pytest
+from PIL import Image
+
+from support.events import eventually
+from support.foot import Foot
+
+
+def text_of(size):
+    text = "".join(random.Random(1).choices("aé€🙂\n", k=size)).encode()
+    return text[: size - 4].decode(errors="ignore").encode().ljust(size, b".")
+
+
+def png():
+    file = io.BytesIO()
+    Image.fromarray(np.random.default_rng(1).integers(0, 256, (1500, 1500, 3), np.uint8)).save(
+        file, "png", compress_level=0
+    )
+    return file.getvalue()
+
+
+def copy_here(laptop, data, *flags):
+    file = laptop.write("copied", data)
+    with file.open() as opened:
+        copier = laptop.start("wl-copy", "--foreground", *flags, stdin=opened)
+    eventually(lambda: paste_here(laptop, *flags) == data, "the desktop's own copy")
+    return copier
+
+
+def paste_here(laptop, *flags):
+    return laptop.run("wl-paste", "--no-newline", *flags, text=False).stdout
+
+
+def copy_there(terminal, workstation, data, flags="", **how):
+    workstation.host.write("copied", data)
+    return terminal.start(f"wl-copy --foreground {flags} <copied", **how)
+
+
+def paste_there(terminal, *flags, **how):
+    return terminal.run("wl-paste", "--no-newline", *flags, text=False, **how).stdout
+
+
+@pytest.mark.parametrize(
+    ("make", "flags"),
+    [
+        (lambda: text_of(256 * 1024 + 1), []),
+        (png, ["--type", "image/png"]),
+        (lambda: b"the primary selection", ["--primary"]),
+    ],
+    ids=["text", "png", "primary"],
+)
+def test_data_arrives_identical_each_way(desktop, laptop, terminal, workstation, make, flags):
+    data = make()
+    copy_here(laptop, data, *flags)
+    assert paste_there(terminal, *flags) == data
+
+    copy_there(terminal, workstation, data[::-1], " ".join(flags or ["--type", "text/plain"]))
+    eventually(lambda: paste_here(laptop, *flags) == data[::-1], "the session's copy")
+
+
+def test_keys_paste_into_foot_and_nothing_moves_before(desktop, laptop, terminal, relay):
+    copy_here(laptop, b"x" * 500_000 + b".")
+    foot = Foot(desktop, lambda *command: terminal.start(*command, via=relay))
+    desktop.type("a")
+    foot.typed("a")
+    assert sum(len(packet.data) for packet in relay.packets) < 200_000
+    desktop.tap("Control_L", "Shift_L", "v")
+    assert foot.typed(".") == "a" + "x" * 500_000 + "."
+
+
+def test_an_x11_program_pastes_and_copies(desktop, laptop, terminal, workstation):
+    script = """
+        wm title . x11
+        bind . v {puts "got [clipboard get -type UTF8_STRING]"}
+        bind . c {clipboard clear; clipboard append {from X11}}
+    """
+    copy_here(laptop, "to X11 €".encode())
+    mwsc = terminal.start("wish", workstation.host.write("script.tcl", script))
+    desktop.window("x11", focused=True)
+    desktop.type("v")
+    mwsc.out.expect("got to X11 €")
+    desktop.type("c")
+    eventually(lambda: paste_here(laptop) == b"from X11", "X11's copy")
+
+
+@pytest.mark.parametrize("end", ["terminal", "workstation"])
+@pytest.mark.parametrize("way", ["in", "out", "no"])
+def test_the_clipboard_option_holds_at_either_end(desktop, laptop, terminal, workstation, end, way):
+    options = {"Clipboard": way} if end == "terminal" else {}
+    if end == "workstation":
+        workstation.daemon.stop()
+        workstation.start(Clipboard=way)
+    copy_here(laptop, b"here")
+    assert paste_there(terminal, options=options) == (b"here" if way == "in" else b"")
+
+    # The second window shows only after the session's own paste, and so after any offer.
+    script = "wl-copy there; wl-paste; exec foot -T after cat"
+    terminal.start(script, options=options).out.expect("there")
+    desktop.window("after")
+    assert paste_here(laptop) == (b"there" if way == "out" else b"here")
+
+
+def test_the_server_reads_nothing_without_focus(desktop, laptop, terminal):
+    copy_here(laptop, b"secret")
+    puppet = terminal.puppet()
+    puppet.open(0, "remote", (100, 100))
+    puppet.expect("selection")
+    puppet.do("paste")
+    puppet.do("read")
+    puppet.expect(r"pasted \[secret\]")
+
+    desktop.puppet().open(0, "elsewhere", (50, 50))
+    puppet.expect("blur 0")
+    puppet.do("paste")
+    puppet.do("read")
+    puppet.expect(r"pasted \[\]")

@@ -1,0 +1,1 @@
+unit_tests += { 'transfers': { 'sources': files('transfers.c'), 'dependencies': [transfer] } }
