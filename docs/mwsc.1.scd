@@ -130,7 +130,8 @@ system's. A key may appear once in each block.
 *Clipboard* both|in|out|no
 	Which ways the clipboard and the primary selection are shared: _in_ lets you paste into the
 	session, and _out_ lets you copy out of it. Data moves only when it is pasted, and the host can
-	read your clipboard only while one of its windows has the keyboard. Default: both.
+	read your clipboard only while one of its windows has the keyboard. With _in_, your
+	clipboard replaces the session's each time that a window gets the keyboard. Default: both.
 
 *MaxBandwidth* _rate_
 	The most that the connection may carry each way, in bits a second with k, M or G, as in

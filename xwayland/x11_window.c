@@ -243,6 +243,7 @@ static void handle_associate(struct wl_listener *listener, void *data)
 					.kind = owner ? MWS_WINDOW_POPUP : MWS_WINDOW_TOPLEVEL,
 					.surface = x11->surface,
 					.parent = owner,
+					.pid = x11->pid,
 					.windows = self->desktop->windows };
 	fill_description(self);
 	struct mws_error error;

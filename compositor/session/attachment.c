@@ -23,6 +23,8 @@ static bool handle_window_message(struct attachment *attachment, const struct mw
 		return true;
 	if (is_state)
 		window->impl->set_state(window, &msg->window_state);
+	else if (msg->window_close.kill)
+		window_kill(window);
 	else
 		window->impl->close(window);
 	return true;

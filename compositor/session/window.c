@@ -4,8 +4,10 @@
 #include "protocol/util/clock.h"
 #include "protocol/util/utf8.h"
 #include <math.h>
+#include <signal.h>
 #include <stdlib.h>
 #include <time.h>
+#include <unistd.h>
 #include <wlr/types/wlr_compositor.h>
 
 /* Its surfaces' units in one logical unit. */
@@ -151,6 +153,17 @@ bool window_limits_differ(const struct window *window, const struct mws_msg_conf
 	const struct mws_msg_configure_window *told = &window->description.configure_window;
 	return info->min_width != told->min_width || info->min_height != told->min_height ||
 		info->max_width != told->max_width || info->max_height != told->max_height;
+}
+
+void window_kill(const struct window *window)
+{
+	pid_t pid = window->pid;
+	if (!pid)
+		wl_client_get_credentials(wl_resource_get_client(window->surface->resource), &pid,
+					  NULL, NULL);
+	/* A client that we started ourselves has our own credentials. */
+	if (pid > 0 && pid != getpid())
+		kill(pid, SIGKILL);
 }
 
 bool window_request(struct window *window, struct mws_msg_window_request request)

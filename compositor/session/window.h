@@ -44,6 +44,7 @@ struct window {
 	enum MwsWindowKind kind;
 	struct wlr_surface *surface;
 	struct window *parent;
+	pid_t pid; /* of its program, if that is not the surface's own client */
 	/* MWS_CONFIGURE_WINDOW or MWS_POPUP_PLACE, less its window_id; of type 0 for neither. */
 	struct mws_msg description;
 	char title[MWS_MAX_TITLE + 1], app_id[MWS_MAX_TITLE + 1];
@@ -94,6 +95,7 @@ int window_from_logical(const struct window *window, int length);
 void window_name(struct window *window, struct mws_msg_configure_window *info, const char *title,
 		 const char *app_id);
 bool window_limits_differ(const struct window *window, const struct mws_msg_configure_window *info);
+void window_kill(const struct window *window);
 /* Passes a program's wish to the terminal. False if nobody heard it. */
 bool window_request(struct window *window, struct mws_msg_window_request request);
 /* Its description changed. Terminals hear of it with the next frame, which bounds the rate. */

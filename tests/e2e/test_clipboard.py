@@ -68,7 +68,7 @@ def test_keys_paste_into_foot_and_nothing_moves_before(desktop, laptop, terminal
     foot = Foot(desktop, lambda *command: terminal.start(*command, via=relay))
     desktop.type("a")
     foot.typed("a")
-    assert sum(len(packet.data) for packet in relay.packets) < 200_000
+    assert sum(len(packet.data) for packet in relay.packets.items) < 200_000
     desktop.tap("Control_L", "Shift_L", "v")
     assert foot.typed(".") == "a" + "x" * 500_000 + "."
 
@@ -98,9 +98,8 @@ def test_the_clipboard_option_holds_at_either_end(desktop, laptop, terminal, wor
     copy_here(laptop, b"here")
     assert paste_there(terminal, options=options) == (b"here" if way == "in" else b"")
 
-    # The second window shows only after the session's own paste, and so after any offer.
-    script = "wl-copy there; wl-paste; exec foot -T after cat"
-    terminal.start(script, options=options).out.expect("there")
+    # The second window shows only after the copy, and so after any offer.
+    terminal.start("wl-copy there; exec foot -T after cat", options=options)
     desktop.window("after")
     assert paste_here(laptop) == (b"there" if way == "out" else b"here")
 

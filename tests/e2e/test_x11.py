@@ -196,3 +196,22 @@ def test_another_user_cannot_connect(terminal):
     )
     assert other.returncode != 0
     assert "Authorization required" in other.stderr
+
+
+@pytest.mark.parametrize("program", ["foot", "xterm"])
+def test_the_kill_key_ends_a_hung_program_and_no_other(desktop, terminal, workstation, program):
+    mwsc = terminal.start(
+        f"xterm -T other -e cat & read -r _; {program} -T hung -e cat; echo $?",
+        stdin=subprocess.PIPE,
+    )
+    other = desktop.window("other")
+    spared = descendants(workstation.daemon.pid)
+    mwsc.stdin.close()
+    hung = desktop.window("hung", focused=True)
+    for pid, name in descendants(workstation.daemon.pid).items():
+        if name == program and pid not in spared:
+            os.kill(pid, signal.SIGSTOP)
+    desktop.tap("Control_L", "Alt_L", "Shift_L", "k")
+    hung.wait_closed()
+    mwsc.out.expect(f"^{128 + signal.SIGKILL}$")
+    assert other.node

@@ -163,6 +163,7 @@ static void dispatch(struct display *display, const struct pollfd *fds)
 		report_lost(wayland);
 		return;
 	}
+	keyboard_flush_focus(&wayland->seat.keyboard);
 	/* After the events: a release may have been waiting. */
 	keyboard_confirm_held(&wayland->seat.keyboard);
 	clipboard_dispatch(&wayland->clipboard, &fds[1]);

@@ -106,16 +106,42 @@ static void handle_enter(void *data, struct wl_keyboard *wl_keyboard, uint32_t s
 	struct keyboard *keyboard = data;
 	keyboard->window_id = input_window_id(surface);
 	keyboard->held_count = 0;
-	send_event(keyboard, MWS_INPUT_FOCUS_IN, 0, keyboard->event_ms, serial);
+	keyboard->enter_serial = serial;
+	keyboard->entering = true;
+}
+
+void keyboard_flush_focus(struct keyboard *keyboard)
+{
+	if (!keyboard->entering)
+		return;
+	keyboard->entering = false;
+	send_event(keyboard, MWS_INPUT_FOCUS_IN, 0, keyboard->event_ms, keyboard->enter_serial);
+	send_modifiers(keyboard);
 }
 
 static void handle_leave(void *data, struct wl_keyboard *wl_keyboard, uint32_t serial,
 			 struct wl_surface *surface)
 {
 	struct keyboard *keyboard = data;
+	keyboard_flush_focus(keyboard);
 	send_event(keyboard, MWS_INPUT_FOCUS_OUT, 0, keyboard->event_ms, serial);
 	keyboard->window_id = 0;
 	keyboard->held_count = 0;
+}
+
+static bool take_chord(struct keyboard *keyboard, uint32_t code)
+{
+	struct display *display = keyboard->input->display;
+	struct mws_bytes keymap = { keyboard->keymap.data, keyboard->keymap.size };
+	char letter = chord_get_letter(keymap, &keyboard->modifiers, code);
+	if (letter == 'd')
+		display->listener->detach(display->data);
+	else if (letter == 'k' && keyboard->window_id)
+		display_send(
+			display,
+			&(struct mws_msg){ .type = MWS_WINDOW_CLOSE,
+					   .window_close = { keyboard->window_id, .kill = true } });
+	return letter == 'd' || letter == 'k';
 }
 
 static void handle_key(void *data, struct wl_keyboard *wl_keyboard, uint32_t serial,
@@ -123,12 +149,9 @@ static void handle_key(void *data, struct wl_keyboard *wl_keyboard, uint32_t ser
 {
 	struct keyboard *keyboard = data;
 	bool down = state == WL_KEYBOARD_KEY_STATE_PRESSED;
-	struct mws_bytes keymap = { keyboard->keymap.data, keyboard->keymap.size };
-	if (down && chord_get_letter(keymap, &keyboard->modifiers, code) == 'd') {
-		struct display *display = keyboard->input->display;
-		display->listener->detach(display->data);
+	keyboard_flush_focus(keyboard);
+	if (down && take_chord(keyboard, code))
 		return;
-	}
 	send_event(keyboard, down ? MWS_INPUT_KEY_PRESS : MWS_INPUT_KEY_RELEASE, code, time_ms,
 		   serial);
 
@@ -161,7 +184,8 @@ static void handle_modifiers(void *data, struct wl_keyboard *wl_keyboard, uint32
 {
 	struct keyboard *keyboard = data;
 	keyboard->modifiers = (struct mws_msg_modifiers){ 0, depressed, latched, locked, layout };
-	send_modifiers(keyboard);
+	if (!keyboard->entering)
+		send_modifiers(keyboard);
 }
 
 void keyboard_announce(struct keyboard *keyboard)
@@ -171,10 +195,8 @@ void keyboard_announce(struct keyboard *keyboard)
 	send_keymap(keyboard);
 	send_repeat(keyboard);
 	keyboard->held_count = 0;
-	if (!keyboard->window_id)
-		return;
-	send_event(keyboard, MWS_INPUT_FOCUS_IN, 0, keyboard->event_ms, 0);
-	send_modifiers(keyboard);
+	keyboard->entering = keyboard->window_id != 0;
+	keyboard_flush_focus(keyboard);
 }
 
 static const struct wl_keyboard_listener keyboard_listener = {

@@ -9,6 +9,8 @@ struct keyboard {
 	struct input *input;
 	struct wl_keyboard *wl_keyboard;
 	uint32_t window_id; /* that has focus, or 0 */
+	bool entering; /* the session has yet to hear of that */
+	uint32_t enter_serial;
 
 	/* Kept for a session that attaches later. The keymap is compressed. */
 	struct wl_array keymap;
@@ -29,5 +31,10 @@ void keyboard_init(struct keyboard *keyboard, struct input *input, struct wl_key
 /* These do nothing to a zeroed keyboard, which is how finish leaves it. */
 void keyboard_finish(struct keyboard *keyboard);
 void keyboard_announce(struct keyboard *keyboard);
+/*
+ * Call after each batch of events. News of the focus waits until then, since some compositors offer
+ * the clipboard just after it, and a program may paste as soon as it has the focus.
+ */
+void keyboard_flush_focus(struct keyboard *keyboard);
 /* Tells the session of a key that is still down, if confirm_us has come. */
 void keyboard_confirm_held(struct keyboard *keyboard);
