@@ -46,6 +46,33 @@ static void test_forms(void **state)
 	assert_string_equal(options.command, "-v");
 }
 
+static void test_ways_to_the_host(void **state)
+{
+	static const char *const cases[][2] = {
+		{ "--ssh x ls", "=none -- x 'mwsd --stdio -p 0'" },
+		{ "--ssh -p 22 -i k $(a)@x ls", " -l '$(a)' -p 22 -i k -- x " },
+		{ "--enroll -p 7 x", "=none -- x 'mwsd --enroll -p 7'" },
+		{ "-F config far ls", "ssh -4 -T " },
+		{ "-F config far ls", "=none -- far '~/bin/mwsd --stdio -p 0'" },
+		{ "-F config a;b@box ls", "go \"a b\" box 7 'a;b' 100% # all" },
+		{ "-F config --ssh box ls", "=none -- box " },
+		{ "-F config --proxy-command cat far ls", "cat" },
+	};
+	scratch_write(
+		"config",
+		"Host far\r\n usessh YES\r\n SSHCommand ssh -4\r\n RemoteProgram=~/bin/mwsd\r\n"
+		"Host box\n Port 7\n ProxyCommand go \"a b\" %h %p %r 100%% # all\n");
+	for (size_t i = 0; i < MWS_LENGTH(cases); i++) {
+		assert_true(parse(cases[i][0]));
+		assert_contains(options.target.tunnel_command, cases[i][1]);
+	}
+	assert_true(parse("-F config --proxy-command none box ls"));
+	assert_int_equal(options.target.access, MWS_ACCESS_DIRECT);
+	assert_true(parse("-lc ls -p 8"));
+	assert_int_equal(options.target.access, MWS_ACCESS_LOCAL);
+	assert_string_equal(options.command, "ls -p 8");
+}
+
 static void test_mistakes(void **state)
 {
 	static const char *const cases[][2] = {
@@ -57,6 +84,11 @@ static void test_mistakes(void **state)
 		{ "--list --end=3 xavier", "only one of" },
 		{ "--json xavier foot", "--json goes with --list" },
 		{ "xavier \"\"", "no command was given" },
+		{ "-l --ssh ls", "only one of" },
+		{ "-l -h xavier ls", "two hosts" },
+		{ "--enroll xavier ls", "no command" },
+		{ "--proxy-command a% x ls", "must be followed by" },
+		{ "--proxy-command %r -h -o@x ls", "starts with a dash" },
 		{ "xavier -h flash ls", "two hosts" },
 		{ "chris@ ls", "[user@]host" },
 		{ "@xavier ls", "User needs a value" },
@@ -154,6 +186,7 @@ int main(void)
 {
 	const struct CMUnitTest tests[] = {
 		scratch_test(test_forms),
+		scratch_test(test_ways_to_the_host),
 		scratch_test(test_mistakes),
 		scratch_test(test_the_command_line_wins_over_the_file),
 		scratch_test(test_a_shell_gets_the_words_back),

@@ -1,4 +1,5 @@
 unit_tests += {
+	'trust-vouching': { 'sources': files('vouching.c'), 'dependencies': [trust] },
 	'trust-lists': { 'sources': files('lists.c'), 'dependencies': [trust] },
 	'trust-signatures': { 'sources': files('signatures.c'), 'dependencies': [trust] },
 }
