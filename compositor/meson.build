@@ -7,14 +7,20 @@ daemon = declare_dependency(
 	dependencies: [ipc, transfer, trust],
 	link_with: static_library(
 		'mws-daemon',
+		'daemon/bridge.c',
 		'daemon/check.c',
-	'daemon/devices.c',
+		'daemon/devices.c',
+		'daemon/enroll.c',
+		'daemon/inquiry.c',
 		'daemon/listener.c',
+		'daemon/local.c',
 		'daemon/login.c',
 		'daemon/sessions.c',
 		'daemon/settings.c',
-	'daemon/visit.c',
-		dependencies: [ipc, transfer, trust],
+		'daemon/streams.c',
+		'daemon/ticket.c',
+		'daemon/visit.c',
+		dependencies: [ipc, threads, transfer, trust],
 	),
 )
 
@@ -27,6 +33,14 @@ mws_auth = executable(
 	'auth/rules.c',
 	'auth/stack.c',
 	dependencies: [ipc, pam, trust],
+	install: true,
+	install_dir: helper_dir,
+)
+
+executable(
+	'mws-dane',
+	'dane/main.c',
+	dependencies: [dane, ipc],
 	install: true,
 	install_dir: helper_dir,
 )

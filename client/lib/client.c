@@ -279,13 +279,14 @@ static void handle_error(struct mws_client *client, const struct mws_msg_error *
 	const char *host = client->target->host;
 	struct mws_error words;
 	bool denied = error->error_code == MWS_ERROR_POLICY && client->key_login;
+	bool is_direct = client->target->access == MWS_ACCESS_DIRECT;
 	if (denied && error->offending_type == MWS_QUERY) {
 		mws_device_format_line(client->device, words.text, sizeof(words.text));
 		end(client,
-		    "%s does not know this device; add this line to "
+		    "%s does not know this device; use mwsc --enroll, or add this line to "
 		    "~/.config/mws/authorized_devices there: %s",
 		    host, words.text);
-	} else if (denied && error->offending_type == MWS_AUTH_RESPONSE) {
+	} else if (denied && is_direct && error->offending_type == MWS_AUTH_RESPONSE) {
 		handle_denial(client);
 	} else {
 		end(client, "%s says: %.*s", host, MWS_TEXT_ARGS(error->description));
@@ -320,6 +321,19 @@ static bool handle_prompt(struct mws_client *client, const struct mws_msg_auth_p
 	return true;
 }
 
+/* Whoever holds a tunnel's end is proved by that. */
+static bool respond_by_greeting(struct mws_client *client, const struct mws_greeting *greeting)
+{
+	const char *mechanism =
+		*greeting->ticket.text ? MWS_MECHANISM_TICKET : MWS_MECHANISM_PEERCRED;
+	client->state = STATE_LOGIN;
+	send_request(client,
+		     &(struct mws_msg){ .type = MWS_AUTH_RESPONSE,
+					.auth_response = { mws_text(mechanism),
+							   mws_text(greeting->ticket.text) } });
+	return true;
+}
+
 static bool handle_login_message(struct mws_client *client, const struct mws_msg *msg,
 				 struct mws_fault *fault)
 {
@@ -329,6 +343,8 @@ static bool handle_login_message(struct mws_client *client, const struct mws_msg
 		client->has_nonce = true;
 		return true;
 	case MWS_AUTH_CHALLENGE:
+		if (mws_dialer_get_greeting(client->dialer))
+			return respond_by_greeting(client, mws_dialer_get_greeting(client->dialer));
 		if (!client->has_nonce ||
 		    !offers(msg->auth_challenge.mechanisms, MWS_MECHANISM_SSHKEY))
 			return mws_fatal(fault, MWS_ERROR_PROTOCOL,

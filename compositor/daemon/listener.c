@@ -5,6 +5,7 @@
 #include <stdlib.h>
 #include <string.h>
 #include <sys/wait.h>
+#include <unistd.h>
 
 struct listener {
 	struct peer *peer;
@@ -23,6 +24,7 @@ static void fail(struct listener *listener, const struct mws_error *error)
 static void handle_listening(struct listener *listener, const struct mws_msg_listening *listening)
 {
 	if (!listening->failure.size) {
+		listener->handlers->listening(listener->data, listening->port);
 		mws_log(MWS_LOG_INFO, "listening on %.*s port %u",
 			MWS_TEXT_ARGS(listening->address), listening->port);
 		return;
@@ -104,4 +106,17 @@ void listener_destroy(struct listener *listener)
 	peer_destroy(listener->peer);
 	waitpid(listener->pid, NULL, 0);
 	free(listener);
+}
+
+void listener_add_stream(struct listener *listener, uid_t uid, int stream, int channel)
+{
+	if (!listener->peer) {
+		close(stream);
+		close(channel);
+		return;
+	}
+	mws_channel_send_fd(peer_get_channel(listener->peer), stream);
+	peer_send_with_fd(listener->peer,
+			  &(struct mws_msg){ .type = MWS_LISTEN_STREAM, .listen_stream = { uid } },
+			  channel);
 }

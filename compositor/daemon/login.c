@@ -1,11 +1,14 @@
 #include "compositor/daemon/login.h"
 
 #include "compositor/daemon/devices.h"
+#include "compositor/daemon/inquiry.h"
 #include "compositor/daemon/visit.h"
 #include "compositor/ipc/helper.h"
 #include "protocol/transfer/types.h"
+#include "protocol/util/clock.h"
 #include <openssl/rand.h>
 #include <openssl/x509.h>
+#include <pwd.h>
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
@@ -13,10 +16,14 @@
 
 #define CAPABILITIES (MWS_CAP_WINDOWS | MWS_CAP_AV1 | MWS_CAP_STDIO)
 
+#define NOT_LOCAL ((uid_t) - 1)
+#define MAX_STARTUPS_PER_LOCAL_USER 8
+
 enum stage {
 	STAGE_NEW,
 	STAGE_SIGNED,
 	STAGE_SECURED,
+	STAGE_INQUIRING,
 	STAGE_CHALLENGED,
 	STAGE_CHECKING,
 	STAGE_ATTACHED,
@@ -29,6 +36,9 @@ struct login {
 	struct wl_event_source *timer;
 	char origin[96];
 	enum stage stage;
+	uid_t local_uid; /* of the process at the other end of a stream */
+	X509 *certificate; /* the device's */
+	struct inquiry *inquiry;
 	struct claimant claimant;
 	struct check *check; /* from the challenge to the verdict */
 	char user[MWS_MAX_USER_LENGTH + 1]; /* as claimed, until proved */
@@ -50,6 +60,8 @@ static void login_destroy(struct login *login)
 			login->first_refusal.text);
 	if (login->timer)
 		wl_event_source_remove(login->timer);
+	X509_free(login->certificate);
+	inquiry_destroy(login->inquiry);
 	check_destroy(login->check);
 	visit_finish(&login->visit);
 	peer_destroy(login->peer);
@@ -85,10 +97,9 @@ static bool handle_sign(struct login *login, const struct mws_msg *msg, struct m
 static bool handle_secured(struct login *login, const struct mws_msg *msg, struct mws_fault *fault)
 {
 	struct mws_bytes der = msg->link_secured.certificate;
-	X509 *certificate = d2i_X509(NULL, &der.data, der.size);
-	bool named =
-		certificate && mws_fingerprint_certificate(&login->claimant.device, certificate);
-	X509_free(certificate);
+	login->certificate = d2i_X509(NULL, &der.data, der.size);
+	bool named = login->certificate &&
+		mws_fingerprint_certificate(&login->claimant.device, login->certificate);
 	memcpy(login->scope.binding, msg->link_secured.binding.data, sizeof(login->scope.binding));
 	login->scope.host = login->logins->host->fingerprint;
 	return named || mws_fatal(fault, MWS_ERROR_PROTOCOL, "the device's certificate is damaged");
@@ -168,7 +179,7 @@ static void handle_refused(void *data, bool unknown_device, const char *why)
 static const struct check_listener check_listener = { handle_key_answer, handle_prompt,
 						      handle_accepted, handle_refused };
 
-static bool begin_key(struct login *login, struct mws_bytes bytes)
+static bool begin_key(struct login *login, struct mws_bytes bytes, struct mws_fault *fault)
 {
 	struct mws_credential credential;
 	if (!mws_credential_parse(&credential, bytes))
@@ -183,7 +194,7 @@ static bool offers_password(const struct login *login)
 	return getuid() == 0 && login->logins->settings->passwords;
 }
 
-static bool begin_password(struct login *login, struct mws_bytes bytes)
+static bool begin_password(struct login *login, struct mws_bytes bytes, struct mws_fault *fault)
 {
 	struct mws_bytes user, password;
 	if (!mws_password_credential_parse(bytes, &user, &password))
@@ -193,18 +204,49 @@ static bool begin_password(struct login *login, struct mws_bytes bytes)
 	return true;
 }
 
+static bool check_uid(struct login *login, uid_t uid, struct mws_fault *fault)
+{
+	const struct passwd *account = getpwuid(uid);
+	if (!account)
+		return mws_fatal(fault, MWS_ERROR_POLICY, "user %u has no account", uid);
+	note_user(login, mws_text(account->pw_name));
+	check_account(login->check, mws_text(login->user));
+	return true;
+}
+
+static bool offers_peer(const struct login *login)
+{
+	return login->local_uid != NOT_LOCAL;
+}
+
+static bool begin_peer(struct login *login, struct mws_bytes bytes, struct mws_fault *fault)
+{
+	return !bytes.size && check_uid(login, login->local_uid, fault);
+}
+
+static bool begin_ticket(struct login *login, struct mws_bytes bytes, struct mws_fault *fault)
+{
+	return ticket_spend(login->logins->ticket, bytes, mws_now_us())
+		? check_uid(login, getuid(), fault)
+		: mws_fatal(fault, MWS_ERROR_POLICY, "the ticket is wrong, spent or too old");
+}
+
 static const struct mechanism {
 	const char *name;
 	bool (*is_offered)(const struct login *login); /* null for always */
-	/* Hands the credential to the check. False if it is malformed. */
-	bool (*begin)(struct login *login, struct mws_bytes credential);
+	/* Hands the credential to the check. Unless it says otherwise, false means malformed. */
+	bool (*begin)(struct login *login, struct mws_bytes credential, struct mws_fault *fault);
 } mechanisms[] = {
 	{ MWS_MECHANISM_SSHKEY, NULL, begin_key },
 	{ MWS_MECHANISM_PAM, offers_password, begin_password },
+	{ MWS_MECHANISM_PEERCRED, offers_peer, begin_peer },
+	{ MWS_MECHANISM_TICKET, NULL, begin_ticket },
 };
 
 static bool is_offered(const struct login *login, const struct mechanism *mechanism)
 {
+	if (login->logins->ticket || mechanism->begin == begin_ticket)
+		return login->logins->ticket && mechanism->begin == begin_ticket;
 	return !mechanism->is_offered || mechanism->is_offered(login);
 }
 
@@ -230,26 +272,52 @@ static bool send_challenge(struct login *login, struct mws_fault *fault)
 	return true;
 }
 
-static bool handle_query(struct login *login, const struct mws_msg *msg, struct mws_fault *fault)
+/* refusal is null for a device that is admitted. */
+static bool answer_query(struct login *login, const char *refusal, struct mws_fault *fault)
 {
-	struct mws_error refusal;
-	if (!devices_admit(login->logins->settings, &login->claimant, &refusal)) {
-		mws_fail(&login->first_refusal, "unknown device: %s", refusal.text);
+	if (refusal) {
+		mws_fail(&login->first_refusal, "unknown device: %s", refusal);
 		return mws_fatal(fault, MWS_ERROR_POLICY, "unknown device");
 	}
-	if (msg->query.version < MWS_PROTOCOL_VERSION)
+	if (login->query.version < MWS_PROTOCOL_VERSION)
 		return mws_fatal(fault, MWS_ERROR_PROTOCOL,
 				 "protocol version %u is too old: this host speaks version %d",
-				 msg->query.version, MWS_PROTOCOL_VERSION);
-	if (msg->query.role != MWS_ROLE_TERMINAL)
+				 login->query.version, MWS_PROTOCOL_VERSION);
+	if (login->query.role != MWS_ROLE_TERMINAL)
 		return mws_fatal(fault, MWS_ERROR_PROTOCOL, "only terminals may log in");
-	login->query = msg->query;
+	login->stage = STAGE_CHALLENGED;
 	/* Now, so that its helper starts while the challenge travels. */
 	login->check = check_create(login->logins->checks, &login->claimant, &check_listener, login,
 				    &login->first_refusal);
 	if (!login->check)
 		return mws_fatal(fault, MWS_ERROR_RESOURCE, "cannot check logins; see mwsd's log");
 	return send_challenge(login, fault);
+}
+
+static void handle_inquiry(void *data, const char *refusal)
+{
+	struct login *login = data;
+	struct mws_fault fault = { .type = MWS_QUERY };
+	if (!answer_query(login, refusal, &fault))
+		login_abort(login, &fault);
+}
+
+static bool handle_query(struct login *login, const struct mws_msg *msg, struct mws_fault *fault)
+{
+	const struct logins *logins = login->logins;
+	login->query = msg->query;
+	struct mws_error refusal = { "this mwsd was for one terminal, and its ticket is gone" };
+	bool admitted = false;
+	if (logins->ticket)
+		admitted = ticket_is_valid(logins->ticket, mws_now_us());
+	else if (logins->settings->devices != DEVICES_DANE)
+		admitted = devices_admit(logins->settings, login->certificate, offers_peer(login),
+					 &login->claimant, &refusal);
+	else if ((login->inquiry =
+			  inquiry_create(logins->loop, logins->settings, login->certificate,
+					 handle_inquiry, login, &refusal)))
+		return true;
+	return answer_query(login, admitted ? NULL : refusal.text, fault);
 }
 
 static bool handle_key_query(struct login *login, const struct mws_msg *msg,
@@ -271,8 +339,8 @@ static bool handle_response(struct login *login, const struct mws_msg *msg, stru
 		    !is_offered(login, m))
 			continue;
 		login->mechanism = m->name;
-		return m->begin(login, response->credential) ||
-			mws_fatal(fault, MWS_ERROR_PROTOCOL, "the credential is malformed");
+		mws_fatal(fault, MWS_ERROR_PROTOCOL, "the credential is malformed");
+		return m->begin(login, response->credential, fault);
 	}
 	return mws_fatal(fault, MWS_ERROR_PROTOCOL, "mechanism %.*s was not offered",
 			 MWS_TEXT_ARGS(response->mechanism));
@@ -297,7 +365,7 @@ static const struct request {
 } requests[] = {
 	{ MWS_LINK_SIGN, STAGE_NEW, STAGE_SIGNED, handle_sign },
 	{ MWS_LINK_SECURED, STAGE_SIGNED, STAGE_SECURED, handle_secured },
-	{ MWS_QUERY, STAGE_SECURED, STAGE_CHALLENGED, handle_query },
+	{ MWS_QUERY, STAGE_SECURED, STAGE_INQUIRING, handle_query },
 	{ MWS_AUTH_KEY_QUERY, STAGE_CHALLENGED, STAGE_CHALLENGED, handle_key_query },
 	{ MWS_AUTH_RESPONSE, STAGE_CHALLENGED, STAGE_CHECKING, handle_response },
 	{ MWS_AUTH_REPLY, STAGE_CHECKING, STAGE_CHECKING, handle_reply },
@@ -310,10 +378,8 @@ static bool serve(struct login *login, const struct mws_msg *msg, struct mws_fau
 	for (const struct request *r = requests; r < requests + MWS_LENGTH(requests); r++) {
 		if (r->type != msg->type || r->stage != login->stage)
 			continue;
-		if (!r->handle(login, msg, fault))
-			return false;
 		login->stage = r->next;
-		return true;
+		return r->handle(login, msg, fault);
 	}
 	/* Only a link that has gone wrong sends its own requests out of turn. */
 	if (msg->type >= MWS_OPCODE_PRIVATE_FIRST)
@@ -350,40 +416,58 @@ static int handle_timeout(void *data)
 	return 0;
 }
 
-static int count_startups(const struct logins *logins)
+static bool has_room_for(const struct logins *logins, uid_t local_uid)
 {
-	int count = 0;
+	int count = 0, of_user = 0;
 	const struct login *login;
-	wl_list_for_each(login, &logins->list, link)
+	wl_list_for_each(login, &logins->list, link) {
 		count += login->stage != STAGE_ATTACHED;
-	return count;
+		of_user += login->stage != STAGE_ATTACHED && login->local_uid == local_uid;
+	}
+	return count < logins->settings->max_startups &&
+		(local_uid == NOT_LOCAL || of_user < MAX_STARTUPS_PER_LOCAL_USER);
 }
 
-void logins_add(struct logins *logins, int fd, const struct mws_msg_link_started *link)
+static bool add(struct logins *logins, int fd, struct mws_bytes address, const char *origin,
+		uid_t local_uid)
 {
-	bool has_room = count_startups(logins) < logins->settings->max_startups;
+	bool has_room = has_room_for(logins, local_uid);
 	struct login *login = has_room ? calloc(1, sizeof(*login)) : NULL;
 	if (!login) {
-		mws_log(MWS_LOG_INFO, "refused %.*s port %u: %s", MWS_TEXT_ARGS(link->address),
-			link->port,
+		mws_log(MWS_LOG_INFO, "refused %s: %s", origin,
 			has_room ? "out of memory" : "too many logins in progress (MaxStartups)");
 		close(fd);
-		return;
+		return false;
 	}
 	login->logins = logins;
+	login->local_uid = local_uid;
 	snprintf(login->claimant.address, sizeof(login->claimant.address), "%.*s",
-		 MWS_TEXT_ARGS(link->address));
-	snprintf(login->origin, sizeof(login->origin), "%s port %u", login->claimant.address,
-		 link->port);
+		 MWS_TEXT_ARGS(address));
+	snprintf(login->origin, sizeof(login->origin), "%s", origin);
 	wl_list_insert(&logins->list, &login->link);
 	login->peer = peer_create(logins->loop, fd, HELPER_MAX_BACKLOG, &link_listener, login);
 	login->timer = wl_event_loop_add_timer(logins->loop, handle_timeout, login);
 	if (login->peer && login->timer) {
 		wl_event_source_timer_update(login->timer, logins->settings->login_grace_s * 1000);
-		return;
+		return true;
 	}
 	mws_fail(&login->first_refusal, "out of memory, or too many open files");
 	login_destroy(login);
+	return false;
+}
+
+void logins_add(struct logins *logins, int fd, const struct mws_msg_link_started *link)
+{
+	char origin[96];
+	snprintf(origin, sizeof(origin), "%.*s port %u", MWS_TEXT_ARGS(link->address), link->port);
+	add(logins, fd, link->address, origin, NOT_LOCAL);
+}
+
+bool logins_add_stream(struct logins *logins, int fd, uid_t uid)
+{
+	char origin[32];
+	snprintf(origin, sizeof(origin), "local user %u", uid);
+	return add(logins, fd, mws_text("localhost"), origin, uid);
 }
 
 void logins_finish(struct logins *logins)

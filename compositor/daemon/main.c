@@ -1,6 +1,8 @@
 /* mwsd: holds the host key, decides who logs in, and starts a monitor for each session. */
-#include "compositor/daemon/listener.h"
-#include "compositor/daemon/login.h"
+#include "compositor/daemon/bridge.h"
+#include "compositor/daemon/devices.h"
+#include "compositor/daemon/enroll.h"
+#include "compositor/daemon/streams.h"
 #include "protocol/trust/known_hosts.h"
 #include "protocol/util/options.h"
 #include <signal.h>
@@ -20,18 +22,24 @@ static const char usage[] =
 	"  -o Key=value          set an option of that file; see mwsd(8)\n"
 	"  -t                    check the configuration and the host key, and exit\n"
 	"      --fingerprint     print this host's line for known_hosts, and exit\n"
+	"      --stdio           serve one terminal on standard input and output (mwsc --ssh)\n"
+	"      --enroll          admit the device named on standard input (mwsc --enroll)\n"
 	"      --help, --version\n";
 
 enum action {
 	ACTION_SERVE,
 	ACTION_TEST = 't',
 	ACTION_FINGERPRINT = 256,
+	ACTION_STDIO,
+	ACTION_ENROLL,
 	ACTION_HELP,
 	ACTION_VERSION,
 };
 
 struct daemon {
 	struct logins logins;
+	struct listener *listener;
+	struct streams streams;
 	bool stopping, failed;
 	struct mws_error *error;
 };
@@ -42,6 +50,12 @@ static void handle_link_started(void *data, int fd, const struct mws_msg_link_st
 	logins_add(&daemon->logins, fd, link);
 }
 
+static void handle_listening(void *data, uint16_t port)
+{
+	struct daemon *daemon = data;
+	streams_open(&daemon->streams, daemon->listener, port);
+}
+
 static void handle_listener_failed(void *data, const struct mws_error *error)
 {
 	struct daemon *daemon = data;
@@ -49,7 +63,7 @@ static void handle_listener_failed(void *data, const struct mws_error *error)
 	*daemon->error = *error;
 }
 
-static const struct listener_handlers listener_handlers = { handle_link_started,
+static const struct listener_handlers listener_handlers = { handle_link_started, handle_listening,
 							    handle_listener_failed };
 
 static int handle_signal(int number, void *data)
@@ -71,21 +85,23 @@ static void run(struct daemon *daemon)
 		sources[i] =
 			wl_event_loop_add_signal(logins->loop, signals[i], handle_signal, daemon);
 
-	struct listener *listener = listener_create(logins->loop, logins->settings->listen_address,
-						    logins->settings->port, logins->host,
-						    &listener_handlers, daemon, daemon->error);
-	daemon->failed = !listener;
-	while (listener && !daemon->stopping)
+	daemon->listener = listener_create(logins->loop, logins->settings->listen_address,
+					   logins->settings->port, logins->host, &listener_handlers,
+					   daemon, daemon->error);
+	daemon->failed = !daemon->listener;
+	while (daemon->listener && !daemon->stopping && !streams_are_done(&daemon->streams))
 		wl_event_loop_dispatch(logins->loop, -1);
 
+	streams_finish(&daemon->streams);
 	logins_finish(logins);
-	listener_destroy(listener);
+	listener_destroy(daemon->listener);
 	for (size_t i = 0; i < MWS_LENGTH(signals); i++)
 		if (sources[i])
 			wl_event_source_remove(sources[i]);
 }
 
-static bool serve(const struct settings *settings, const struct mws_identity *host,
+/* stdio_fd is the one terminal's stream, or -1. */
+static bool serve(const struct settings *settings, const struct mws_identity *host, int stdio_fd,
 		  struct mws_error *error)
 {
 	struct wl_event_loop *loop = wl_event_loop_create();
@@ -102,6 +118,7 @@ static bool serve(const struct settings *settings, const struct mws_identity *ho
 			    .host = host,
 			    .checks = &checks,
 			    .sessions = &sessions },
+		.streams = { .logins = &daemon.logins, .stdio_fd = stdio_fd },
 		.error = error,
 	};
 	wl_list_init(&daemon.logins.list);
@@ -121,7 +138,16 @@ static bool act(enum action action, const struct settings *settings, struct mws_
 		gethostname(name, sizeof(name) - 1);
 		printf("%s %s\n", host.fingerprint.text, mws_host_name(name, settings->port).text);
 	}
-	bool good = action != ACTION_SERVE || serve(settings, &host, error);
+	bool good = true;
+	int stream = -1;
+	if (action == ACTION_ENROLL)
+		good = enroll_run(&host.fingerprint, settings->port, error);
+	else if (action == ACTION_STDIO)
+		good = bridge_fork(&stream, error);
+	else if (action != ACTION_FINGERPRINT)
+		good = devices_check_settings(settings, error);
+	if (good && (action == ACTION_SERVE || stream >= 0))
+		good = serve(settings, &host, stream, error);
 	mws_identity_finish(&host);
 	return good;
 }
@@ -133,6 +159,8 @@ static bool parse_arguments(int argc, char **argv, struct mws_config *config, co
 		{ "port", required_argument, NULL, 'p' },
 		{ "listen", required_argument, NULL, 'l' },
 		{ "fingerprint", no_argument, NULL, ACTION_FINGERPRINT },
+		{ "stdio", no_argument, NULL, ACTION_STDIO },
+		{ "enroll", no_argument, NULL, ACTION_ENROLL },
 		{ "help", no_argument, NULL, ACTION_HELP },
 		{ "version", no_argument, NULL, ACTION_VERSION },
 		{ 0 },
@@ -170,6 +198,9 @@ int main(int argc, char **argv)
 	enum action action = ACTION_SERVE;
 	struct mws_error error;
 	bool good = parse_arguments(argc, argv, &config, &file, &action, &error);
+	/* The usual port is another mwsd's, so this one has only what its command line gives it. */
+	if (good && action == ACTION_STDIO && settings.port == MWS_DEFAULT_PORT)
+		good = mws_config_set(&config, "ListenAddress", "none", &error);
 	if (good && action == ACTION_HELP)
 		fputs(usage, stdout);
 	else if (good && action == ACTION_VERSION)

@@ -1,6 +1,7 @@
 #include "compositor/daemon/settings.h"
 
 #include "protocol/transfer/types.h"
+#include "protocol/trust/dane.h"
 #include "protocol/util/paths.h"
 #include <mws_protocol.h>
 
@@ -13,7 +14,7 @@ enum {
 
 static const char *const no_yes[] = { "no", "yes", NULL };
 static const char *const clipboard_ways[] = { MWS_CLIPBOARD_WAYS, NULL };
-static const char *const device_policies[] = { "enrolled", "any", NULL };
+static const char *const device_policies[] = { "enrolled", "ca", "dane", "any", NULL };
 static const char *const root_policies[] = { "no", "prohibit-password", "yes", NULL };
 
 static const struct mws_config_key keys[] = {
@@ -22,6 +23,9 @@ static const struct mws_config_key keys[] = {
 	{ "AuthorizedKeysFile", MWS_CONFIG_TEXT, AT(authorized_keys_file) },
 	{ "Clipboard", MWS_CONFIG_CHOICE, AT(clipboard), .choices = clipboard_ways },
 	{ "DetachedTime", MWS_CONFIG_SECONDS, AT(detached_s), .min = 1, .max = 3650 * DAY_S },
+	{ "DNSServer", MWS_CONFIG_TEXT, AT(dns_server) },
+	{ "DNSTrustAnchorFile", MWS_CONFIG_TEXT, AT(dns_anchor_file) },
+	{ "DeviceDomain", MWS_CONFIG_TEXT, AT(device_domain) },
 	{ "Devices", MWS_CONFIG_CHOICE, AT(devices), .choices = device_policies },
 	{ "GraceTime", MWS_CONFIG_SECONDS, AT(grace_s), .max = 365 * DAY_S },
 	{ "ListenAddress", MWS_CONFIG_TEXT, AT(listen_address) },
@@ -60,5 +64,6 @@ bool settings_read(struct mws_config *config, const char *file, struct mws_error
 	struct mws_path usual;
 	return (file || mws_path_in_config(&usual, "mwsd.conf", error)) &&
 		mws_config_read(config, file ? file : usual.text, file, NULL, error) &&
+		mws_config_set(config, "DNSTrustAnchorFile", MWS_DANE_DEFAULT_ANCHOR, error) &&
 		mws_config_set(config, "AuthorizedKeysFile", ".ssh/authorized_keys", error);
 }

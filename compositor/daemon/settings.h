@@ -5,6 +5,8 @@
 
 enum devices {
 	DEVICES_ENROLLED,
+	DEVICES_CA,
+	DEVICES_DANE,
 	DEVICES_ANY,
 };
 
@@ -18,6 +20,7 @@ struct settings {
 	char *allow_users, *allow_groups; /* a pattern a line; null for everyone */
 	int devices; /* an enum devices */
 	int clipboard; /* a place in MWS_CLIPBOARD_WAYS */
+	char *device_domain, *dns_server, *dns_anchor_file; /* the first two may be null */
 	int root_login; /* an enum mws_root_login */
 	int passwords, strict_modes, user_devices; /* each yes or no */
 	int session_memory_mib, session_tasks; /* 0 for no limit */

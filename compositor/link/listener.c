@@ -41,14 +41,17 @@ static bool is_same_source(const union mws_address *a, const union mws_address *
 	return memcmp(&a->v6.sin6_addr, &b->v6.sin6_addr, size) == 0;
 }
 
-static _Noreturn void become_link(struct listener *listener, struct relay_fds fds)
+/* stream is -1 for the acceptor's caller. */
+static _Noreturn void become_link(struct listener *listener, int stream, struct relay_fds fds)
 {
-	struct mws_carrier *carrier = mws_acceptor_take_caller(listener->acceptor);
-	mws_acceptor_destroy(listener->acceptor);
 	mws_channel_destroy(listener->daemon);
 	close(listener->alive[1]);
 	for (size_t i = 0; i < listener->login_count; i++)
 		close(listener->logins[i].fd);
+	struct mws_carrier *carrier = stream < 0
+		? mws_acceptor_take_caller(listener->acceptor)
+		: mws_acceptor_take_stream(listener->acceptor, stream);
+	mws_acceptor_destroy(listener->acceptor);
 	if (carrier)
 		relay_run(carrier, listener->context, fds);
 	_exit(carrier ? EXIT_SUCCESS : EXIT_FAILURE);
@@ -77,7 +80,7 @@ static bool start_link(struct listener *listener, const union mws_address *peer)
 		close(login[0]);
 	}
 	if (pid == 0)
-		become_link(listener,
+		become_link(listener, -1,
 			    (struct relay_fds){ .daemon = daemon[1],
 						.listener_alive = listener->alive[0],
 						.logging_in = login[1] });
@@ -121,6 +124,37 @@ static void handle_caller(struct listener *listener, const union mws_address *pe
 		refuse(listener, peer, "out of processes or descriptors");
 }
 
+/* mwsd has accepted the stream, and counts its login. It learns of a failure by the channel's end.
+ */
+static void start_stream_link(struct listener *listener, uid_t uid)
+{
+	int stream = mws_channel_take_fd(listener->daemon);
+	int daemon = mws_channel_take_fd(listener->daemon);
+	pid_t pid = daemon < 0 ? -1 : fork();
+	if (pid < 0)
+		mws_log(MWS_LOG_INFO, "refused local user %u: out of processes or descriptors",
+			uid);
+	if (pid == 0)
+		become_link(listener, stream,
+			    (struct relay_fds){ .daemon = daemon,
+						.listener_alive = listener->alive[0],
+						.logging_in = -1 });
+	close(stream);
+	close(daemon);
+}
+
+static bool read_daemon(struct listener *listener)
+{
+	bool open = mws_channel_read(listener->daemon);
+	struct mws_frame frame;
+	struct mws_msg msg;
+	struct mws_fault fault;
+	while (open && mws_channel_next(listener->daemon, &frame))
+		if ((open = mws_msg_unpack(frame, &msg, &fault) && msg.type == MWS_LISTEN_STREAM))
+			start_stream_link(listener, msg.listen_stream.uid);
+	return open;
+}
+
 /* Returns false when mwsd has gone. */
 static bool run_once(struct listener *listener)
 {
@@ -147,8 +181,7 @@ static bool run_once(struct listener *listener)
 	const union mws_address *peer;
 	if ((fds[1].revents || has_unread) && (peer = mws_acceptor_next(listener->acceptor)))
 		handle_caller(listener, peer);
-	/* mwsd has nothing more to say, so anything from it is the end. */
-	return !(fds[0].revents & ~POLLOUT);
+	return !(fds[0].revents & ~POLLOUT) || read_daemon(listener);
 }
 
 void listener_run(struct mws_channel *daemon, struct mws_acceptor *acceptor, SSL_CTX *context)

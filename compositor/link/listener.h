@@ -1,4 +1,4 @@
-/* Forks a link for each peer that completes SCTP's handshake. */
+/* Forks a link for each peer that completes SCTP's handshake, and for each stream from mwsd. */
 #pragma once
 
 #include "protocol/transport/acceptor.h"

@@ -59,6 +59,10 @@ static struct mws_acceptor *create_acceptor(const struct mws_msg_listen *request
 {
 	char host[256];
 	snprintf(host, sizeof(host), "%.*s", MWS_TEXT_ARGS(request->address));
+	if (strcasecmp(host, "none") == 0) {
+		mws_fail(error, "cannot start SCTP");
+		return mws_acceptor_create(NULL);
+	}
 	if (*host)
 		return listen_on(host, request->port, error);
 	/* The first serves IPv4 too; the second is for kernels without IPv6. */
@@ -71,7 +75,9 @@ static void answer(struct mws_channel *daemon, const struct mws_acceptor *accept
 {
 	struct mws_msg msg = { .type = MWS_LISTENING };
 	char address[INET6_ADDRSTRLEN];
-	if (acceptor) {
+	if (acceptor && !mws_acceptor_get_address(acceptor)) {
+		msg.listening.address = mws_text("none");
+	} else if (acceptor) {
 		mws_address_format(mws_acceptor_get_address(acceptor), address);
 		msg.listening.address = mws_text(address);
 		msg.listening.port = mws_address_port(mws_acceptor_get_address(acceptor));

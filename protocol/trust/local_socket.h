@@ -4,7 +4,8 @@
 #include "protocol/util/paths.h"
 #include <sys/types.h>
 
-#define MWS_SYSTEM_LOCAL_SOCKET "/run/mws/local"
+#define MWS_SYSTEM_RUNTIME_DIR "/run/mws"
+#define MWS_SYSTEM_LOCAL_SOCKET MWS_SYSTEM_RUNTIME_DIR "/local"
 
 /* Where a user's own mwsd listens. False if there is no XDG_RUNTIME_DIR. */
 bool mws_local_socket_get_own(struct mws_path *path);

@@ -30,6 +30,11 @@ enum mws_internal_opcode {
 	MWS_LISTEN = MWS_OPCODE_PRIVATE_FIRST,
 	MWS_LISTENING,
 	MWS_LINK_STARTED,
+	MWS_LISTEN_STREAM,
+
+	/* mwsd and mws-dane */
+	MWS_DANE_QUERY = 910,
+	MWS_DANE_ANSWER,
 
 	/* mwsd and a link */
 	MWS_LINK_SIGN = 920,

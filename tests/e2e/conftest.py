@@ -12,6 +12,7 @@ from pathlib import Path
 import pytest
 
 from support.desktop import Desktop
+from support.fleet import HOST, private_network
 from support.install import SOURCE, Install
 from support.processes import Sandbox
 from support.relay import Relay
@@ -43,6 +44,19 @@ def server(sandbox):
     if os.getuid() != 0:
         pytest.skip("a root mwsd, with accounts of its own, needs root")
     return Server(sandbox)
+
+
+@pytest.fixture
+def site(request):
+    """A `server` named xavier, on a network of its own. Ask for it before any other fixture."""
+    if os.getuid() != 0:
+        pytest.skip("a network of its own needs root")
+    with private_network():
+        machine = request.getfixturevalue("server")
+        machine.port = 49152
+        machine.write("hosts", f"127.0.0.1 localhost xavier {HOST} xavier.tebibyte.org\n")
+        machine.write("resolv.conf", "nameserver 127.0.0.1\n")
+        yield machine
 
 
 @pytest.fixture

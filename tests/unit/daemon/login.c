@@ -43,7 +43,7 @@ static int set_up(void **state)
 	settings.authorized_keys_file = realpath("key.pub", keys_file);
 	settings.root_login = MWS_ROOT_LOGIN_YES;
 	logins = (struct logins){
-		wl_event_loop_create(), &settings, &host, &checks, &sessions, { 0 }
+		wl_event_loop_create(), &settings, &host, &checks, &sessions, { 0 }, NULL
 	};
 	checks = (struct checks){ .loop = logins.loop, .settings = &settings };
 	wl_list_init(&logins.list);
