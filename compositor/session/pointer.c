@@ -1,6 +1,7 @@
 #include "compositor/session/pointer.h"
 
 #include <wlr/types/wlr_compositor.h>
+#include <wlr/types/wlr_data_device.h>
 #include <wlr/types/wlr_seat.h>
 
 struct search {
@@ -80,8 +81,20 @@ void pointer_handle(struct wlr_seat *wlr_seat, const struct window *window,
 	wlr_seat_pointer_notify_frame(wlr_seat);
 }
 
+void pointer_cancel_drag(struct wlr_seat *wlr_seat)
+{
+	if (!wlr_seat->drag)
+		return;
+	/* Destroying the source ends the drag too, and is how its program hears of that. */
+	if (wlr_seat->drag->source)
+		wlr_data_source_destroy(wlr_seat->drag->source);
+	else
+		wlr_seat_pointer_end_grab(wlr_seat);
+}
+
 void pointer_leave(struct wlr_seat *wlr_seat)
 {
+	pointer_cancel_drag(wlr_seat);
 	wlr_seat_pointer_notify_clear_focus(wlr_seat);
 	/* The releases may go to the terminal's compositor instead, as when it moves a window. */
 	wlr_seat->pointer_state.button_count = 0;
@@ -90,6 +103,7 @@ void pointer_leave(struct wlr_seat *wlr_seat)
 void pointer_reset(struct wlr_seat *wlr_seat)
 {
 	struct wlr_seat_pointer_state *state = &wlr_seat->pointer_state;
+	pointer_cancel_drag(wlr_seat);
 	while (state->button_count)
 		wlr_seat_pointer_notify_button(wlr_seat, state->grab_time, state->buttons[0],
 					       WL_POINTER_BUTTON_STATE_RELEASED);

@@ -1,6 +1,7 @@
 #include "compositor/session/seat.h"
 
 #include "compositor/session/pointer.h"
+#include <linux/input-event-codes.h>
 
 /* Whether an event ends something, and so must count even if its window has gone meanwhile. */
 static bool end_input(struct seat *seat, const struct mws_msg_input_event *event)
@@ -37,6 +38,8 @@ static bool handle_event(struct seat *seat, const struct mws_msg_input_event *ev
 	switch (event->kind) {
 	case MWS_INPUT_KEY_PRESS:
 		keyboard_handle_key(&seat->keyboard, event);
+		if (event->code == KEY_ESC)
+			pointer_cancel_drag(seat->wlr_seat);
 		break;
 	case MWS_INPUT_FOCUS_IN:
 		keyboard_focus(&seat->keyboard, window->surface);

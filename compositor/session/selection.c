@@ -19,11 +19,16 @@ static void handle_request_primary(struct wl_listener *listener, void *data)
 	wlr_seat_set_primary_selection(selection->wlr_seat, event->source, event->serial);
 }
 
-/* Terminals take no part in drags, so cancel: the program would wait for a drop for ever. */
+/* The terminal keeps sending a held button's events to one window, so a drag stays within it. */
 static void handle_request_drag(struct wl_listener *listener, void *data)
 {
+	struct selection *selection = wl_container_of(listener, selection, request_drag);
 	const struct wlr_seat_request_start_drag_event *event = data;
-	wlr_data_source_destroy(event->drag->source);
+	if (wlr_seat_validate_pointer_grab_serial(selection->wlr_seat, event->origin,
+						  event->serial))
+		wlr_seat_start_pointer_drag(selection->wlr_seat, event->drag, event->serial);
+	else
+		wlr_data_source_destroy(event->drag->source);
 }
 
 bool selection_init(struct selection *selection, struct wlr_seat *wlr_seat)

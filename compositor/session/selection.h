@@ -1,4 +1,4 @@
-/* The clipboard and the primary selection, among the session's own programs. */
+/* The clipboard, the primary selection and drags, among the session's own programs. */
 #pragma once
 
 #include <wayland-server-core.h>

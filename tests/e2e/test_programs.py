@@ -1,5 +1,8 @@
 """Real programs, used as a person would: typing, menus, resizing and closing."""
 
+import itertools
+import re
+
 import numpy as np
 
 from support.desktop import Rect
@@ -77,3 +80,29 @@ def test_gtk4_demo(desktop, terminal):
     window.command("kill")
     window.wait_closed()
     assert mwsc.finish() == 0
+
+
+def test_dragging_text_within_kate(desktop, terminal, workstation):
+    notes = workstation.host.write("notes.txt", "moved_moved_moved_moved\n" + "stays \n" * 9)
+    mwsc = terminal.start(f"WAYLAND_DEBUG=client kate --block {notes.name}")
+    window = desktop.window(app_id="org.kde.kate")
+    desktop.until(lambda: notes.name in window.node["name"], "the file's name in the title")
+    resize(window, 1001, 653)
+    first_line = Rect(*window.rect.at(100, 105), 60, 14)
+    before = desktop.screenshot(first_line)
+    desktop.tap("Shift_L", "End")
+    desktop.watch(lambda p: (p != before).any(axis=2).mean() > 0.5, "the selection", first_line)
+
+    desktop.move(*first_line.at(30, 7))
+    desktop.button(True)
+    places = itertools.cycle([(300, 62), (310, 62)])
+
+    def kate_would_take_it():
+        desktop.move(*first_line.at(*next(places)))
+        return re.search(r"wl_data_source.\d+\.action\(2\)", mwsc.err.text)
+
+    eventually(kate_would_take_it, "the drag to begin")
+    desktop.button(False)
+    desktop.until(lambda: "*" in window.node["name"], "the mark of a changed file")
+    desktop.tap("Control_L", "s")
+    eventually(lambda: "stays moved_moved" in notes.read_text(), "the text in its new place")
