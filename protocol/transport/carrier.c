@@ -112,6 +112,7 @@ struct mws_carrier *mws_carrier_accept(struct mws_medium medium, struct mws_sctp
 	}
 	carrier->sctp = sctp;
 	carrier->heard = true;
+	mws_sctp_adopt(sctp);
 	mws_sctp_set_output(sctp, handle_sctp_output, carrier);
 	return carrier;
 }

@@ -314,21 +314,21 @@ bool mws_flight_settle(struct mws_flight *flight, const struct mws_receipt *rece
 	}
 	flight->peer_clock_us += (int32_t)(receipt->arrived_us - (uint32_t)flight->peer_clock_us);
 	struct parcels delivered = TAILQ_HEAD_INITIALIZER(delivered);
-for (struct mws_parcel *parcel = TAILQ_FIRST(&flight->sent), *next;
+	for (struct mws_parcel *parcel = TAILQ_FIRST(&flight->sent), *next;
 	     parcel && parcel->number <= highest; parcel = next) {
 		next = TAILQ_NEXT(parcel, link);
 		if (!mws_receipt_covers(receipt, parcel->number))
 			continue;
 		deliver(flight, parcel, receipt, arrived_us);
 		leave_flight(flight, parcel);
-TAILQ_INSERT_TAIL(&delivered, parcel, link);
+		TAILQ_INSERT_TAIL(&delivered, parcel, link);
 		flight->answered_us = arrived_us;
 		flight->probes = 0;
 	}
 	flight->answered_end = MWS_MAX(flight->answered_end, highest + 1);
 	collect_losses(flight, arrived_us);
-free_parcels(&delivered);
-return true;
+	free_parcels(&delivered);
+	return true;
 }
 
 int64_t mws_flight_get_deadline_us(const struct mws_flight *flight)

@@ -37,7 +37,7 @@ struct mws_sctp {
 	mws_sctp_output *output;
 	void *data;
 	enum mws_sctp_state state;
-	bool relaxed, shutting_down;
+	bool adopted, relaxed, shutting_down;
 	bool window_may_have_shrunk;
 	bool skipping; /* the rest of a message that was cut short */
 	int64_t sack_due_us;
@@ -163,7 +163,7 @@ struct mws_sctp *mws_sctp_connect(mws_sctp_output *output, void *data)
 	if (!sctp)
 		return NULL;
 	sctp->address = sctp;
-	usrsctp_register_address(sctp->address);
+	mws_sctp_adopt(sctp);
 	struct sockaddr_conn local = { .sconn_family = AF_CONN, .sconn_addr = sctp->address };
 	struct sockaddr_conn peer = local;
 	/* Whatever the UDP port is: a NAT may change that, and cannot change this. */
@@ -197,7 +197,6 @@ struct mws_sctp *mws_sctp_accept(struct mws_sctp *listener, uintptr_t origin,
 		if (sctp->address == address)
 			return NULL;
 
-	usrsctp_register_address(address);
 	listener->address = address;
 	usrsctp_conninput(address, packet.data, packet.size, 0);
 	listener->address = NULL;
@@ -205,9 +204,13 @@ struct mws_sctp *mws_sctp_accept(struct mws_sctp *listener, uintptr_t origin,
 	sctp = wrap(usrsctp_accept(listener->socket, NULL, NULL), NULL, NULL);
 	if (sctp)
 		sctp->address = address;
-	else
-		usrsctp_deregister_address(address);
 	return sctp;
+}
+
+void mws_sctp_adopt(struct mws_sctp *sctp)
+{
+	usrsctp_register_address(sctp->address);
+	sctp->adopted = true;
 }
 
 void mws_sctp_set_output(struct mws_sctp *sctp, mws_sctp_output *output, void *data)
@@ -221,7 +224,7 @@ void mws_sctp_destroy(struct mws_sctp *sctp)
 	if (!sctp)
 		return;
 	usrsctp_close(sctp->socket);
-	if (sctp->address)
+	if (sctp->adopted)
 		usrsctp_deregister_address(sctp->address);
 	LIST_REMOVE(sctp, link);
 	free(sctp);

@@ -38,6 +38,11 @@ struct mws_sctp *mws_sctp_listen(mws_sctp_output *output, void *data);
  */
 struct mws_sctp *mws_sctp_accept(struct mws_sctp *listener, uintptr_t origin,
 				 struct mws_bytes packet);
+/*
+ * Readies an accepted association for input. A process that forks must leave this to its child:
+ * undoing it wakes usrsctp's one thread, and a fork meanwhile would inherit its locks held.
+ */
+void mws_sctp_adopt(struct mws_sctp *sctp);
 /* A null output discards. */
 void mws_sctp_set_output(struct mws_sctp *sctp, mws_sctp_output *output, void *data);
 /* Sends ABORT, if the association is still there. */

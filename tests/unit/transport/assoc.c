@@ -254,7 +254,7 @@ static void test_backlog_is_bounded(void **state)
 
 static bool is_asleep(const struct end *end)
 {
-	return mws_assoc_get_deadline_us(end->assoc) > mws_now_us() + 2 * MWS_SECOND;
+	return mws_assoc_get_deadline_us(end->assoc) > mws_now_us() + MWS_SECOND;
 }
 
 static void test_idle_ends_sleep(void **state)

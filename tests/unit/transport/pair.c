@@ -117,8 +117,8 @@ void pair_listen(struct pair *pair, const char *host)
 	pair->front = socket(address.any.sa_family, SOCK_DGRAM | SOCK_NONBLOCK, 0);
 	pair->back = socket(address.any.sa_family, SOCK_DGRAM | SOCK_NONBLOCK, 0);
 	if (pair->front < 0 || pair->back < 0)
-abort();
-assert_int_equal(bind(pair->front, &address.any, size), 0);
+		abort();
+	assert_int_equal(bind(pair->front, &address.any, size), 0);
 	assert_int_equal(getsockname(pair->front, &pair->front_address.any, &size), 0);
 	assert_int_equal(connect(pair->back, &mws_acceptor_get_address(pair->acceptor)->any, size),
 			 0);

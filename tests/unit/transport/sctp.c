@@ -5,6 +5,7 @@
 #include "tests/unit/test.h"
 #include <stdlib.h>
 #include <string.h>
+#include <sys/resource.h>
 
 enum {
 	MAX_PACKETS = 8192,
@@ -84,6 +85,7 @@ static int set_up(void **state)
 	}
 	assert_non_null(server->sctp);
 	assert_int_equal(mws_sctp_get_state(client->sctp), MWS_SCTP_OPEN);
+	mws_sctp_adopt(server->sctp);
 	mws_sctp_set_output(server->sctp, handle_output, server);
 	return 0;
 }
@@ -156,6 +158,37 @@ static void test_deadline_covers_the_sack_and_then_ends(void **state)
 	assert_int_equal(client->count + server->count, 0);
 }
 
+static long count_other_threads_sleeps(void)
+{
+	struct rusage all, own;
+	getrusage(RUSAGE_SELF, &all);
+	getrusage(RUSAGE_THREAD, &own);
+	return all.ru_nvcsw - own.ru_nvcsw;
+}
+
+/* A listener forks, which is safe only while usrsctp's thread sleeps. */
+static void test_listening_never_wakes_the_thread(void **state)
+{
+	struct sides *sides = *state;
+	struct side *client = &sides->client, *server = &sides->server;
+	struct mws_sctp *caller = mws_sctp_connect(handle_output, client);
+	assert_null(mws_sctp_accept(sides->listener, 5678, get_packet(client, 0)));
+	mws_sctp_input(caller, get_packet(server, 0));
+	mws_sctp_set_output(caller, NULL, NULL);
+	long before = count_other_threads_sleeps();
+	for (int i = 0; i < 50; i++) {
+		assert_null(mws_sctp_accept(sides->listener, 1 + i, get_packet(client, 0)));
+		pass_time(10 * MWS_MS);
+		mws_poll_until(NULL, 0, mws_now_us() + MWS_MS);
+	}
+	struct mws_sctp *accepted = mws_sctp_accept(sides->listener, 5678, get_packet(client, 1));
+	assert_non_null(accepted);
+	mws_sctp_destroy(accepted);
+	/* Earlier tests may have left it a little to do. */
+	assert_in_range(count_other_threads_sleeps() - before, 0, 5);
+	mws_sctp_destroy(caller);
+}
+
 #define TEST(name) cmocka_unit_test_setup_teardown(name, set_up, tear_down)
 
 int main(void)
@@ -163,6 +196,7 @@ int main(void)
 	const struct CMUnitTest tests[] = {
 		TEST(test_all_that_has_room_leaves_at_once_and_is_kept),
 		TEST(test_timeout_sends_one_packet_and_the_window_reopens),
+		TEST(test_listening_never_wakes_the_thread),
 		TEST(test_message_passes_one_that_is_half_there),
 		TEST(test_deadline_covers_the_sack_and_then_ends),
 	};
