@@ -8,6 +8,8 @@ mwsc - run a graphical program on another machine, and show its windows here
 
 *mwsc* [_options_] [_user_@]_host_ _command_ ...++
 *mwsc* [_options_] *-h* [_user_@]_host_ [*-c*] _command_ ...++
+*mwsc* [_options_] *-l* [*-c*] _command_ ...++
+*mwsc* [_options_] *--enroll* [_user_@]_host_++
 *mwsc* *--fingerprint*
 
 # DESCRIPTION
@@ -34,6 +36,10 @@ is in the foreground.
 
 *-h*, *--host* [_user_@]_host_
 	The host: a name, an IPv4 address or an IPv6 address.
+
+*-l*, *--local*
+	The host is this machine: your own *mwsd* if one runs, or else the
+	system's. You are logged in as yourself, with no key or password.
 
 *-c*, *--command*
 	All that follows is the command.
@@ -66,6 +72,17 @@ is in the foreground.
 	Saves the first window as a PNG once it has settled, and ends the
 	session. Needs no desktop.
 
+*--ssh*
+	Goes through *ssh*(1); see *HOSTS WITHOUT A DAEMON*.
+
+*--proxy-command* _command_
+	Sets *ProxyCommand*.
+
+*--enroll*
+	Uses *ssh*(1) once, to add this device to the user's _authorized_devices_
+	on the host, and the host's key to _known_hosts_. *-p* is the port of
+	*mwsd*, which should be running if it is root's.
+
 *--fingerprint*
 	Prints this device's line for _authorized_devices_, making the device's
 	key if need be.
@@ -78,14 +95,11 @@ is in the foreground.
 Three things are proved before anything runs.
 
 *The host* must show a key that _known_hosts_ lists for it. For a new host, see
-*StrictHostKeyChecking*. A host whose key has changed is always refused.
+*StrictHostKeyChecking*. A host whose key has changed is refused. A certificate
+authority or DNS can vouch for hosts and devices instead: see *mws-fleet*(7).
 
-*The device* must be in the host's _authorized_devices_:
-
-```
-mwsc --fingerprint | ssh host 'mkdir -p .config/mws &&
-	cat >>.config/mws/authorized_devices'
-```
+*The device* must be in the host's _authorized_devices_. *--enroll* puts it
+there; without ssh, add the line that *--fingerprint* prints.
 
 *The user* must hold an SSH key that is in _~/.ssh/authorized_keys_ on the host:
 Ed25519, ECDSA, or RSA of 2048 bits or more. *mwsc* offers the identity files,
@@ -94,6 +108,24 @@ passphrase, and asks for a passphrase up to three times. Unlocking a key in
 OpenSSH's own format needs *ssh-keygen*(1).
 
 A host that does not answer is given up on after 9 seconds.
+
+# HOSTS WITHOUT A DAEMON
+
+With *--ssh*, all that you need is an ssh login on a host where Mercurius is
+installed. ssh starts an *mwsd* for this connection alone, and vouches for the
+host and for you. The connection moves to UDP if that answers within a quarter
+of a second, and otherwise stays inside ssh, where a lost packet delays
+everything behind it. *-v* says which.
+
+ssh reads its own configuration. It is also given *User*, *IdentityFile* and
+*BatchMode* if they are set, and *-p*, which here is the port of sshd.
+
+Sessions run on after the connection, and any *mwsd* of yours on that host lists
+and resumes them; root's does not. A host that ends a user's processes at logout
+(*KillUserProcesses* in *logind.conf*(5)) ends them too.
+
+A command that has not led to *mwsd* in 2 minutes, or in 30 seconds with
+*BatchMode*, is given up on.
 
 # CONFIGURATION
 
@@ -123,6 +155,27 @@ system's. A key may appear once in each block.
 *StrictHostKeyChecking* ask|accept-new|yes
 	Whether to ask about a new host, to add it to _known_hosts_ unasked, or to
 	refuse it. Default: ask.
+
+*VerifyHostKeyDNS* no|yes|require, *DNSServer*, *DNSTrustAnchorFile*
+	Whether and how to check the host by DANE; see *mws-fleet*(7). Default: no.
+
+*UseSSH* yes|no
+	With yes, as if *--ssh* were given. Default: no.
+
+*SSHCommand* _command_
+	The rest of the line is what *--ssh* and *--enroll* run, such as *ssh -J
+	gate*. Default: ssh.
+
+*RemoteProgram* _command_
+	The rest of the line is how the host's shell starts *mwsd* for them. Add
+	*-p* _port_ for a firewall that lets only one UDP port through; that
+	serves one connection at a time. Default: mwsd.
+
+*ProxyCommand* _command_|none
+	The rest of the line is a shell command whose standard input and output
+	lead to *mwsd --stdio*. The connection stays inside it, and it is trusted
+	to reach the right host. %h, %p and %r stand for the host, the port and
+	the user, and %% for %. It wins over *UseSSH*.
 
 *BatchMode* yes|no
 	With yes, fail instead of asking anything. Default: no.
@@ -171,6 +224,9 @@ _~/.config/mws/device.pem_
 	This device's key and certificate, made on first need. Only its owner may
 	have access to it.
 
+_device.crt_, _host_ca.pem_, _host_crl.pem_
+	See *mws-fleet*(7).
+
 # EXIT STATUS
 
 That of the command: 127 if it was not found, and 128 plus the number of a
@@ -185,8 +241,10 @@ command's status, or 255 if that was 0.
 mwsc xavier kate "my file.txt"
 mwsc chris@xavier 'cd src && exec foot' &
 mwsc --screenshot foot.png xavier foot
+mwsc --ssh chris@xavier foot
+mwsc --proxy-command 'podman exec -i -u chris %h mwsd --stdio' box foot
 ```
 
 # SEE ALSO
 
-*mwsd*(8), *ssh*(1), *ssh-agent*(1)
+*mwsd*(8), *mws-fleet*(7), *ssh*(1), *ssh-agent*(1)

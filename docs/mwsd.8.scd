@@ -49,6 +49,17 @@ their *GraceTime* is over. To end one at once, send SIGTERM to its
 *--fingerprint*
 	Prints this host's line for _known_hosts_, and exits.
 
+*--stdio*
+	Serves one terminal on standard input and output, as *mwsc --ssh* and
+	*--proxy-command* need, and exits after it. Whoever holds those pipes is
+	logged in as the caller. It opens a UDP port only if *-p* gives one other
+	than 49152, and admits no other terminal there. Root needs
+	*PermitRootLogin* for it.
+
+*--enroll*
+	The host's half of *mwsc --enroll*: adds the line on standard input to the
+	caller's _authorized_devices_, and prints the host's key.
+
 *--help*, *--version*
 	Print the usage or the version.
 
@@ -61,7 +72,7 @@ or has units: s, m, h, d and w, as in 1h30m.
 	The UDP port; 0 picks a free one. Default: 49152.
 
 *ListenAddress* _address_
-	Default: every address, IPv4 and IPv6.
+	With none, only *mwsc -l* reaches it. Default: every address, IPv4 and IPv6.
 
 *AuthorizedKeysFile* _file_
 	Absolute, or relative to the home folder. Default: _.ssh/authorized_keys_.
@@ -69,6 +80,14 @@ or has units: s, m, h, d and w, as in 1h30m.
 *Clipboard* both|in|out|no
 	Which ways terminals may share their clipboard: _in_ to sessions, or _out_ of them.
 	Default: both.
+
+*Devices* enrolled|ca|dane|any
+	Which devices may log in: those in _authorized_devices_ and *mwsc -l*,
+	those with a certificate from an authority, those with a record in DNS, or
+	all. Default: enrolled.
+
+*DeviceDomain* _domain_, *DNSServer*, *DNSTrustAnchorFile*
+	Where and how *Devices dane* looks for records; see *mws-fleet*(7).
 
 *GraceTime* _time_
 	How long a session lasts once it has lost its terminal, up to 365 days.
@@ -116,6 +135,16 @@ _~/.ssh/authorized_keys_
 	more can log in. A key whose line has options that restrict it, such as
 	*command=*, *from=*, *restrict* or *no-pty*, is refused.
 
+_host.crt_, _device_ca.pem_, _device_crl.pem_
+	See *mws-fleet*(7).
+
+_$XDG_RUNTIME_DIR/mws/local_, _/run/mws/local_
+	The socket for *mwsc -l*: a user's, and root's.
+
+_~/.local/state/mws/stdio.log_
+	The log of *mwsd --stdio* and its sessions, emptied at the next start once
+	it is over 1 MiB.
+
 _/tmp/mws-XXXXXX_
 	A session's runtime folder, removed when the session ends.
 
@@ -125,4 +154,4 @@ _/tmp/mws-XXXXXX_
 
 # SEE ALSO
 
-*mwsc*(1), *sshd*(8)
+*mwsc*(1), *mws-fleet*(7), *sshd*(8)

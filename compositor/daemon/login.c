@@ -17,7 +17,6 @@
 #define CAPABILITIES (MWS_CAP_WINDOWS | MWS_CAP_AV1 | MWS_CAP_STDIO)
 
 #define NOT_LOCAL ((uid_t) - 1)
-#define MAX_STARTUPS_PER_LOCAL_USER 8
 
 enum stage {
 	STAGE_NEW,
@@ -424,8 +423,8 @@ static bool has_room_for(const struct logins *logins, uid_t local_uid)
 		count += login->stage != STAGE_ATTACHED;
 		of_user += login->stage != STAGE_ATTACHED && login->local_uid == local_uid;
 	}
-	return count < logins->settings->max_startups &&
-		(local_uid == NOT_LOCAL || of_user < MAX_STARTUPS_PER_LOCAL_USER);
+	int max = logins->settings->max_startups;
+	return count < max && (local_uid == NOT_LOCAL || 3 * of_user < max);
 }
 
 static bool add(struct logins *logins, int fd, struct mws_bytes address, const char *origin,

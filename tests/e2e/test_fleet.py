@@ -283,6 +283,7 @@ def test_a_silent_name_server_holds_up_only_its_own_login(fleet, dns, silent_dns
     # The host's signature in TLS comes from mwsd's loop.
     stranger = fleet.add_terminal().host.run("mwsc", *flags(STRICT), HOST, "true")
     assert "is not a known host" in stranger.stderr
+    assert dane_helpers() == [helper]
     waiting.stop()
     eventually(lambda: not dane_helpers(), "the helper to leave with its login", timeout=4)
 

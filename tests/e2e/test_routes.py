@@ -95,9 +95,10 @@ def test_the_systems_socket_logs_each_user_in_as_themselves(site):
 
 def test_one_local_user_cannot_keep_the_others_out(site):
     ada, bob = site.add_user("ada"), site.add_user("bob")
-    site.start(MaxStartups=20)
-    for _ in range(20):
-        bob.start("socat", "-u", "UNIX-CONNECT:/run/mws/local", "-")
+    site.start(MaxStartups=2)
+    idle = ["socat", "-u", "UNIX-CONNECT:/run/mws/local", "-"]
+    bob.start(*idle).out.expect("^MWS1 ")
+    assert_fails(bob.run("mwsc", "-l", "true"), "turned us away")
     site.daemon.err.expect("refused local .*too many logins")
     assert ada.run("mwsc", "-l", "true").returncode == 0
 
@@ -111,6 +112,20 @@ def test_a_proxy_command_needs_no_daemon_and_leaves_none(laptop):
 
 def test_a_session_outlives_its_proxy_command(laptop):
     assert_session_persists(laptop, *PROXY, "xavier")
+
+
+def test_a_proxy_command_that_dies_is_run_again(laptop):
+    proxy = ["--proxy-command", "echo $$ >pid; exec mwsd --stdio"]
+    mwsc = laptop.start("mwsc", "-v", *proxy, "xavier", "cat", stdin=subprocess.PIPE)
+    for line in ("before", "after"):
+        mwsc.err.expect("logged in")
+        mwsc.stdin.write(f"{line}\n".encode())
+        mwsc.stdin.flush()
+        mwsc.out.expect(line)
+        if line == "before":
+            os.kill(int((laptop.home / "pid").read_text()), signal.SIGKILL)
+    mwsc.stdin.close()
+    assert mwsc.finish() == 0
 
 
 def test_a_proxy_command_opens_no_port(site):
