@@ -19,7 +19,8 @@ void track_init(struct track *track, struct canvas_shared *shared, struct video_
 		enum MwsEncoding encoding, uint32_t window_id, uint16_t stream)
 {
 	*track = (struct track){ .pool = pool,
-				 .policy = { encoding, mws_av1_guess_pixels_per_s() } };
+				 .policy = { .encoding = encoding,
+					     .av1_pixels_per_s = mws_av1_guess_pixels_per_s() } };
 	canvas_init(&track->canvas, shared, window_id, stream);
 	pixman_region32_init(&track->damage);
 }

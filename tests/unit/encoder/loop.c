@@ -156,6 +156,7 @@ void loop_commit(struct loop_window *window, struct mws_box damage)
 	pixman_region32_fini(&region);
 }
 
+// NOLINTBEGIN(clang-analyzer-unix.Malloc): it cannot see into wl_list_remove
 /* One of the next few; but on any stream except video's, the oldest. */
 static struct packet *pick(struct loop *loop, struct wl_list *queue)
 {
@@ -171,6 +172,7 @@ static struct packet *pick(struct loop *loop, struct wl_list *queue)
 	wl_list_remove(&packet->link);
 	return packet;
 }
+// NOLINTEND(clang-analyzer-unix.Malloc)
 
 static void deliver(struct loop *loop, struct wl_list *queue)
 {
