@@ -24,5 +24,5 @@ bool mws_lookup_init(struct mws_lookup *lookup, const struct mws_target *target,
 		     struct mws_error *error);
 /* Adds text if it is an address, which takes no time, and says whether it is. */
 bool mws_lookup_add_address(struct mws_lookup *lookup, const char *text);
-/* Adds what the name server says. It blocks; lookup is a struct mws_lookup. */
-void mws_lookup_run(void *lookup);
+/* Adds what the name server says. It blocks; data is a struct mws_lookup. */
+void mws_lookup_run(void *data);

@@ -52,7 +52,9 @@ char *route_make_proxy_line(const char *pattern, const struct mws_target *target
 	char port[8];
 	snprintf(port, sizeof(port), "%u", target->port);
 	for (const char *at = pattern; *at; at++) {
-		if (*at != '%' || *++at == '%') {
+		bool is_token = *at == '%';
+		at += is_token;
+		if (!is_token || *at == '%') {
 			mws_write_uint(&line, 1, (uint8_t)*at);
 			continue;
 		}

@@ -75,7 +75,7 @@ static bool detach(int log, struct mws_error *error)
 	for (size_t i = 0; i < MWS_LENGTH(stale); i++)
 		unsetenv(stale[i]);
 	int null = open("/dev/null", O_RDWR | O_CLOEXEC);
-	bool good = (setsid() >= 0 && dup2(null, STDIN_FILENO) >= 0 &&
+	bool good = (null >= 0 && setsid() >= 0 && dup2(null, STDIN_FILENO) >= 0 &&
 		     dup2(null, STDOUT_FILENO) >= 0 && dup2(log, STDERR_FILENO) >= 0) ||
 		mws_fail(error, "cannot leave the command's pipes: %s", strerror(errno));
 	close(null);
@@ -101,10 +101,9 @@ static bool join(int stream, int log, off_t log_start, struct mws_error *error)
 
 bool bridge_fork(int *stream, struct mws_error *error)
 {
-	int ends[2];
-	if (socketpair(AF_UNIX, SOCK_STREAM | SOCK_CLOEXEC, 0, ends) < 0)
-		return mws_fail(error, "cannot make a socket: %s", strerror(errno));
-	int log = open_log();
+	int ends[2], log = open_log();
+	if (log < 0 || socketpair(AF_UNIX, SOCK_STREAM | SOCK_CLOEXEC, 0, ends) < 0)
+		return mws_fail(error, "cannot open a log and a socket: %s", strerror(errno));
 	off_t log_start = lseek(log, 0, SEEK_CUR);
 	pid_t pid = fork();
 	if (pid < 0)

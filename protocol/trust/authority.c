@@ -21,7 +21,7 @@ struct authority {
 static bool exists(const char *path)
 {
 	struct stat status;
-	return lstat(path, &status) == 0 || errno != ENOENT;
+	return lstat(path, &status) == 0 || (errno != ENOENT && errno != ENOTDIR);
 }
 
 static bool add_file(X509_STORE *store, const char *path, bool crls, struct mws_error *error)

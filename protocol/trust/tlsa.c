@@ -24,9 +24,9 @@ static bool is_domain(const char *text)
 		size_t length = strspn(text, letters);
 		if (!length || length > MAX_LABEL_LENGTH)
 			return false;
-		text += length;
-	} while (*text == '.' && *++text);
-	return !*text;
+		text += length + (text[length] == '.');
+	} while (*text);
+	return true;
 }
 
 static bool join(struct mws_tlsa_name *name, const char *prefix, const char *domain,

@@ -149,7 +149,8 @@ def test_a_proxy_command_opens_no_port(site):
     ],
 )
 def test_a_bad_proxy_command_is_explained(site, command, words):
-    assert_fails(site.add_user("ada").run("mwsc", "--proxy-command", command, "xavier", "id"), words)
+    ada = site.add_user("ada")
+    assert_fails(ada.run("mwsc", "--proxy-command", command, "xavier", "id"), words)
 
 
 @pytest.mark.parametrize(("field", "words"), [(2, "not trusted"), (4, "ticket is wrong")])

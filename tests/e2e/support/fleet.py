@@ -19,7 +19,7 @@ xavier A 127.0.0.1
 
 @contextlib.contextmanager
 def private_network():
-    """Whatever this thread starts meanwhile has only a loopback of its own, with every port free."""
+    """What this thread starts meanwhile has only a loopback of its own, with every port free."""
     with open("/proc/thread-self/ns/net") as outside:
         os.unshare(os.CLONE_NEWNET)
         try:
@@ -111,7 +111,7 @@ def start_sshd(server, user, client):
 
 
 def full_disk(server, host, name):
-    """Moves a folder of `host` to a file system with no room left. Returns a reader of its files."""
+    """Moves a folder of `host` to a full file system. Returns a reader of its files."""
     folder = host.home / name
     shell(
         server.host,
