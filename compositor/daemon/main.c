@@ -5,9 +5,11 @@
 #include "compositor/daemon/streams.h"
 #include "protocol/trust/known_hosts.h"
 #include "protocol/util/options.h"
+#include "protocol/util/paths.h"
 #include <signal.h>
 #include <stdio.h>
 #include <stdlib.h>
+#include <sys/stat.h>
 #include <sys/wait.h>
 #include <unistd.h>
 
@@ -130,6 +132,9 @@ static bool serve(const struct settings *settings, const struct mws_identity *ho
 
 static bool act(enum action action, const struct settings *settings, struct mws_error *error)
 {
+	/* Every user's mwsc reads this folder, so it must not be made private as others are. */
+	if (getuid() == 0 && mkdir(MWS_SYSTEM_CONFIG_DIR, 0755) == 0)
+		chmod(MWS_SYSTEM_CONFIG_DIR, 0755);
 	struct mws_identity host;
 	if (!mws_identity_init(&host, "host.pem", error))
 		return false;

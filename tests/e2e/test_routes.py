@@ -78,6 +78,7 @@ def test_the_local_socket_needs_no_key_and_no_enrolment(workstation):
 
 def test_the_systems_socket_logs_each_user_in_as_themselves(site):
     ada, bob, eve = (site.add_user(name) for name in ("ada", "bob", "eve"))
+    (site.etc / "mws").rmdir()
     site.start(AllowUsers="ada bob")
     assert ada.run("mwsc", "-l", "id -un").stdout == "ada\n"
     assert bob.run("mwsc", "-l", "-o", "User=ada", "id -un").stdout == "bob\n"
