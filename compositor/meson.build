@@ -26,6 +26,16 @@ daemon = declare_dependency(
 
 executable('mwsd', 'daemon/main.c', dependencies: daemon, install: true)
 
+executable(
+	'mwsctl',
+	'ctl/call.c',
+	'ctl/find.c',
+	'ctl/main.c',
+	'ctl/status.c',
+	dependencies: ipc,
+	install: true,
+)
+
 mws_auth = executable(
 	'mws-auth',
 	'auth/lists.c',
@@ -49,7 +59,6 @@ executable(
 	'mws-monitor',
 	'monitor/account.c',
 	'monitor/control.c',
-	'monitor/descendants.c',
 	'monitor/environment.c',
 	'monitor/life.c',
 	'monitor/main.c',

@@ -9,6 +9,7 @@ mwsc - run a graphical program on another machine, and show its windows here
 *mwsc* [_options_] [_user_@]_host_ _command_ ...++
 *mwsc* [_options_] *-h* [_user_@]_host_ [*-c*] _command_ ...++
 *mwsc* [_options_] *-l* [*-c*] _command_ ...++
+*mwsc* [_options_] *--list*|*--resume*[=_id_]|*--end*=_id_ [_user_@]_host_++
 *mwsc* [_options_] *--enroll* [_user_@]_host_++
 *mwsc* *--fingerprint*
 
@@ -26,8 +27,14 @@ The line must be UTF-8, of at most 16000 bytes. Options may come before or after
 _host_, and end at the command's first word.
 
 The session ends when the command has exited and none of its children or windows
-remains. If the connection is lost, or *mwsc* gets SIGHUP, SIGINT or SIGTERM, the
-programs run on until the host's *GraceTime* is over.
+remains. Ctrl+Alt+Shift+D in any of its windows, or SIGUSR1, detaches: the
+programs run on for the host's *DetachedTime*, and *mwsc* prints the command
+that resumes them. After SIGHUP, SIGINT or SIGTERM they run on for its
+*GraceTime*.
+
+If the host stops answering, the windows stay, dimmed, while *mwsc* logs in
+again. None of the command's input or output is lost if that takes under 5
+minutes.
 
 As a background job, *mwsc* keeps running, and reads the terminal only once it
 is in the foreground.
@@ -59,6 +66,21 @@ is in the foreground.
 *-v*, *--verbose*
 	Logs each step of connecting and logging in.
 
+*--list* [*--json*]
+	Lists the user's sessions on the host, newest first. JSON is an array of
+	objects with id, state, command, programs, windows and started.
+
+*--resume*[=_id_]
+	Shows a session's windows here, and carries on with its command's input,
+	output and exit status. A terminal that has it loses it. Without _id_,
+	takes the only session, or the only one with no terminal, or else asks.
+
+*--end*=_id_
+	Ends a session, with all its programs.
+
+*--keep*
+	Whenever this session loses its terminal, it is detached.
+
 *--encoding* auto|lossless|av1
 	Sets *Encoding*.
 
@@ -70,7 +92,7 @@ is in the foreground.
 
 *--screenshot* _file_
 	Saves the first window as a PNG once it has settled, and ends the
-	session. Needs no desktop.
+	session; one that was resumed or kept is left detached. Needs no desktop.
 
 *--ssh*
 	Goes through *ssh*(1); see *HOSTS WITHOUT A DAEMON*.
@@ -177,6 +199,10 @@ system's. A key may appear once in each block.
 	to reach the right host. %h, %p and %r stand for the host, the port and
 	the user, and %% for %. It wins over *UseSSH*.
 
+*ReconnectTime* _time_
+	How long to keep trying after the connection is lost: seconds, or as in
+	1h30m. With 0, *mwsc* exits instead. Default: 24h.
+
 *BatchMode* yes|no
 	With yes, fail instead of asking anything. Default: no.
 
@@ -230,7 +256,8 @@ _device.crt_, _host_ca.pem_, _host_crl.pem_
 # EXIT STATUS
 
 That of the command: 127 if it was not found, and 128 plus the number of a
-signal that killed it. 255 if *mwsc* itself failed or was stopped.
+signal that killed it. 255 if *mwsc* itself failed, was stopped, or had its
+session taken over. 0 after a detach.
 
 With *--screenshot*, 0 once the file is saved. If the session ends first, the
 command's status, or 255 if that was 0.

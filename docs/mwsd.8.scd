@@ -25,9 +25,8 @@ A session gets the environment of *mwsd*, with *USER*, *LOGNAME*, *SHELL* and
 *XDG_RUNTIME_DIR* set for it, and starts in *HOME*. When it ends, any process
 that is left gets SIGHUP and SIGTERM, and SIGKILL two seconds later.
 
-SIGINT or SIGTERM stops *mwsd* and closes its connections. Sessions run on until
-their *GraceTime* is over. To end one at once, send SIGTERM to its
-*mws-monitor*.
+SIGINT or SIGTERM stops *mwsd* and closes its connections. Sessions run on, and the
+next *mwsd* finds them; *mwsctl*(1) ends them.
 
 # OPTIONS
 
@@ -93,6 +92,9 @@ or has units: s, m, h, d and w, as in 1h30m.
 	How long a session lasts once it has lost its terminal, up to 365 days.
 	Default: 24h.
 
+*DetachedTime* _time_
+	How long a detached session lasts, up to 3650 days. Default: 30d.
+
 *LoginGraceTime* _time_
 	How long a login may take, up to 10 minutes. Default: 2m.
 
@@ -106,7 +108,8 @@ or has units: s, m, h, d and w, as in 1h30m.
 	are any past 128 in all or 64 from one address. Default: 100.
 
 *MaxSessions* _number_
-	How many sessions there may be, with a terminal or without. Default: 100.
+	How many sessions each user may have, with a terminal or without. At the
+	limit they can still be listed, resumed and ended. Default: 100.
 
 # ENVIRONMENT
 
@@ -144,6 +147,9 @@ _$XDG_RUNTIME_DIR/mws/local_, _/run/mws/local_
 _~/.local/state/mws/stdio.log_
 	The log of *mwsd --stdio* and its sessions, emptied at the next start once
 	it is over 1 MiB.
+
+_~/.local/state/mws/sessions-MACHINE_, or for root _/var/lib/mws/sessions_
+	A record and a socket for each running session, and the last id given.
 
 _/tmp/mws-XXXXXX_
 	A session's runtime folder, removed when the session ends.

@@ -89,6 +89,7 @@ static bool create(struct mws_windows *windows, const struct mws_msg_window_crea
 	window->id = created->window_id;
 	window->kind = created->kind;
 	window->stream = created->stream;
+	window->drawn_before = created->width > 0;
 	window->parent = parent;
 
 	struct mws_window **end = &windows->first;

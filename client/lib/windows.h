@@ -12,6 +12,7 @@ struct mws_window {
 	uint32_t id;
 	enum MwsWindowKind kind;
 	uint16_t stream;
+	bool drawn_before; /* it had a picture when it was announced, as after a resume */
 	/* A popup's, for life; or a dialog's, as of the last description. */
 	struct mws_window *parent;
 

@@ -87,8 +87,10 @@ static void set_health(struct connection *connection, enum connection_health hea
 		if (now_us - connection->attached_us > STEADY_US)
 			connection->pause_us = 0;
 		connection->retry_us = now_us + connection->pause_us;
-		connection->give_up_us = now_us + connection->options->reconnect_s * MWS_SECOND;
 	}
+	if (health == CONNECTION_DOWN)
+		connection->give_up_us =
+			mws_now_us() + connection->options->reconnect_s * MWS_SECOND;
 	connection->health = health;
 	connection->listener->health(connection->data, health);
 }
@@ -265,18 +267,20 @@ static int64_t retry(struct connection *connection)
 	if (connection->ended || connection->health == CONNECTION_WELL || !connection->token_size)
 		return MWS_NEVER;
 	struct line *attached = find_attached(connection);
-	struct line *line = attached ? other_line(attached) : connection->lines;
-	if (line->client || (!attached && other_line(line)->client))
-		return MWS_NEVER;
+	/* Not under the fingers of a user who is answering a question. */
+	int64_t give_up_us = attached || connection->asker ? MWS_NEVER : connection->give_up_us;
 	struct mws_error error;
-	if (!attached && mws_now_us() >= connection->give_up_us) {
+	if (mws_now_us() >= give_up_us) {
 		mws_fail(&error, "gave up on session %u (ReconnectTime): %s",
 			 connection->session_id, connection->last_failure.text);
 		end(connection, &error);
 		return 0;
 	}
+	struct line *line = attached ? other_line(attached) : connection->lines;
+	if (line->client || (!attached && other_line(line)->client))
+		return give_up_us;
 	if (mws_now_us() < connection->retry_us)
-		return connection->retry_us;
+		return MWS_MIN(connection->retry_us, give_up_us);
 	connection->pause_us = MWS_CLAMP(2 * connection->pause_us, FIRST_PAUSE_US, LAST_PAUSE_US);
 	if (!dial(line, &error))
 		note_failure(connection, &error);
@@ -377,6 +381,7 @@ struct connection *connection_create(const struct options *options,
 		.device = device,
 		.listener = listener,
 		.data = data,
+		.last_failure = { "the host does not answer" },
 		.lines = { { .connection = connection }, { .connection = connection } },
 	};
 	struct mws_error failure;

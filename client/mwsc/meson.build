@@ -11,7 +11,6 @@ mwsc_parts = declare_dependency(
 		'options.c',
 		'prompt.c',
 		'pump.c',
-		'quote.c',
 		'route.c',
 		'stats.c',
 		dependencies: libmws,

@@ -1,6 +1,5 @@
 #include "client/mwsc/options.h"
 
-#include "client/mwsc/quote.h"
 #include "client/mwsc/route.h"
 #include "protocol/transfer/types.h"
 #include "protocol/trust/credential.h"
@@ -8,6 +7,7 @@
 #include "protocol/util/options.h"
 #include "protocol/util/paths.h"
 #include "protocol/util/utf8.h"
+#include "protocol/wire/quote.h"
 #include "protocol/wire/session_entry.h"
 #include <pwd.h>
 #include <stdio.h>

@@ -1,7 +1,7 @@
 #include "client/mwsc/route.h"
 
-#include "client/mwsc/quote.h"
 #include "protocol/util/paths.h"
+#include "protocol/wire/quote.h"
 #include <stdio.h>
 
 static void add_option(struct mws_writer *line, const char *option, const char *value)

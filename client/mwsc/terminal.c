@@ -180,6 +180,9 @@ static void handle_attached(void *data, uint32_t session_id, uint32_t seat_id,
 		replace_command(terminal, NULL);
 	else if (arrival == CONNECTION_RETURNED && terminal->command)
 		command_resume(terminal->command);
+	/* Our last request went down with the link. */
+	if (terminal->display_done)
+		part(terminal, MWS_DETACH_ASKED);
 }
 
 static void handle_health(void *data, enum connection_health health)

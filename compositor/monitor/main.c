@@ -2,11 +2,11 @@
  * mws-monitor USER ADDRESS MEMORY_MIB TASKS: keeps one session. It starts mws-session, records its
  * state, ends it when its time is up, and leaves no process or file behind. It outlives mwsd.
  */
+#include "compositor/ipc/descendants.h"
 #include "compositor/ipc/helper.h"
 #include "compositor/ipc/process.h"
 #include "compositor/monitor/account.h"
 #include "compositor/monitor/control.h"
-#include "compositor/monitor/descendants.h"
 #include "compositor/monitor/life.h"
 #include "protocol/util/clock.h"
 #include <signal.h>

@@ -8,6 +8,7 @@
 
 /* The encoder and the commands' credits keep far below this, unless the link has hung. */
 #define MAX_BACKLOG (64 << 20)
+#define MAX_DIALOG_DEPTH 32
 #define GOODBYE_TIME_US (5 * MWS_SECOND)
 
 static bool handle_window_message(struct attachment *attachment, const struct mws_msg *msg,
@@ -21,12 +22,15 @@ static bool handle_window_message(struct attachment *attachment, const struct mw
 		return false;
 	if (!window || window->kind == MWS_WINDOW_CURSOR)
 		return true;
-	if (is_state)
+	if (is_state) {
+		window->was_shown = true;
+		window->shown_states = msg->window_state.states;
 		window->impl->set_state(window, &msg->window_state);
-	else if (msg->window_close.kill)
+	} else if (msg->window_close.kill) {
 		window_kill(window);
-	else
+	} else {
 		window->impl->close(window);
+	}
 	return true;
 }
 
@@ -122,6 +126,20 @@ static void handle_window_add(struct wl_listener *listener, void *data)
 		mws_log(MWS_LOG_ERROR, "cannot show a window: out of memory");
 }
 
+/* A dialog may be older than its parent. */
+static void show_after_parents(struct attachment *attachment, struct window *window, int depth_left)
+{
+	struct window *parent = NULL;
+	struct mws_fault unknown;
+	if (depth_left && window->description.type == MWS_CONFIGURE_WINDOW)
+		windows_resolve(attachment->target->windows,
+				window->description.configure_window.parent_id, &parent, &unknown);
+	if (parent)
+		show_after_parents(attachment, parent, depth_left - 1);
+	if (!views_include(&attachment->views, window))
+		handle_window_add(&attachment->window_add, window);
+}
+
 static void handle_cursor_change(struct wl_listener *listener, void *data)
 {
 	struct attachment *attachment = wl_container_of(listener, attachment, cursor_change);
@@ -163,7 +181,8 @@ struct attachment *attachment_create(const struct attachment_target *target,
 	hook(&target->seat->cursor.events.change, &attachment->cursor_change, handle_cursor_change);
 	struct window *window;
 	wl_list_for_each(window, &target->windows->list, link)
-		handle_window_add(&attachment->window_add, window);
+		show_after_parents(attachment, window, MAX_DIALOG_DEPTH);
+	/* This also ends the list of windows. */
 	if (terms->serial > 1)
 		handle_cursor_change(&attachment->cursor_change, NULL);
 	commands_attach(target->commands, attachment->terminal,

@@ -1,4 +1,5 @@
 /* mws-session: the compositor of one session. It runs as the user, under an mws-monitor. */
+#include "compositor/ipc/descendants.h"
 #include "compositor/ipc/process.h"
 #include "compositor/session/attachment.h"
 #include "compositor/session/bus.h"
@@ -31,6 +32,7 @@ struct session {
 	struct summary summary;
 
 	struct peer *monitor;
+	bool orphaned; /* the monitor was killed */
 	struct wl_event_source *sigterm;
 	struct attachment_target target;
 	struct wl_list attachments;
@@ -143,9 +145,16 @@ static bool handle_monitor_message(void *data, const struct mws_msg *msg, struct
 	return true;
 }
 
+static void handle_monitor_closed(void *data)
+{
+	struct session *session = data;
+	session->orphaned = true;
+	handle_end(session);
+}
+
 static const struct peer_listener monitor_listener = {
 	.message = handle_monitor_message,
-	.closed = handle_end,
+	.closed = handle_monitor_closed,
 };
 
 MWS_PRINTF(2, 0)
@@ -251,5 +260,7 @@ int main(void)
 	while (!session.lifetime.over && (wl_event_loop_dispatch(loop, -1) >= 0 || errno == EINTR))
 		wl_display_flush_clients(session.display);
 	session_finish(&session);
+	if (session.orphaned && descendants_adopt(&error))
+		descendants_end();
 	return EXIT_SUCCESS;
 }

@@ -3,6 +3,8 @@
 #include "compositor/session/hook.h"
 #include <stdlib.h>
 
+#define RESTORED_STATES (MWS_STATE_MAXIMIZED | MWS_STATE_FULLSCREEN)
+
 struct view {
 	struct wl_list link;
 	struct window *window;
@@ -25,6 +27,10 @@ static void handle_describe(struct wl_listener *listener, void *data)
 		msg.popup_place.window_id = view->window->id;
 	else
 		return;
+	/* The user may have maximised it, or undone that, without the program's asking. */
+	if (msg.type == MWS_CONFIGURE_WINDOW && view->window->was_shown)
+		msg.configure_window.states = (msg.configure_window.states & ~RESTORED_STATES) |
+			(view->window->shown_states & RESTORED_STATES);
 	peer_send(view->terminal, &msg);
 }
 
@@ -69,6 +75,15 @@ static void handle_destroy(struct wl_listener *listener, void *data)
 {
 	struct view *view = wl_container_of(listener, view, destroy);
 	view_destroy(view);
+}
+
+bool views_include(const struct wl_list *list, const struct window *window)
+{
+	const struct view *view;
+	wl_list_for_each(view, list, link)
+		if (view->window == window)
+			return true;
+	return false;
 }
 
 void views_destroy(struct wl_list *list)

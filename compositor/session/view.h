@@ -10,6 +10,7 @@ struct view;
 /* The view joins list, and frees itself with its window. It is the encoder's window_data. */
 bool view_create(struct wl_list *list, struct window *window, struct peer *terminal,
 		 struct encoder *encoder);
+bool views_include(const struct wl_list *list, const struct window *window);
 void views_destroy(struct wl_list *list);
 
 void view_handle_room(struct view *view);

@@ -50,6 +50,9 @@ struct window {
 	char title[MWS_MAX_TITLE + 1], app_id[MWS_MAX_TITLE + 1];
 	/* The terminal's last state that the program has answered. */
 	uint32_t state_serial;
+	/* The states that a terminal last gave it, if any has, for the next to restore. */
+	bool was_shown;
+	uint32_t shown_states;
 
 	uint32_t id;
 	uint16_t stream;

@@ -13,6 +13,7 @@ from typing import NamedTuple
 
 import bulk
 import display
+import sessions
 from links import NAMED, SWEEP, Network, parse_link
 from peers import BARE, PEERS, SCREEN, make_x11_folder
 from support.desktop import Desktop
@@ -39,6 +40,8 @@ MEASUREMENTS = {
     "share-self": Measurement(bulk.share_self, ["wan"], ["mws"], 10),
     "blackout": Measurement(display.blackout, ["wan"], DISPLAYS),
     "idle": Measurement(display.idle, ["lan"], DISPLAYS, 10),
+    "resume": Measurement(sessions.resume, ["lan", "wan"], ["mws"]),
+    "detached": Measurement(sessions.detached, ["lan"], ["mws"], 10),
     "sweep": Measurement(display.echo_video, SWEEP, ["mws"], 3),
 }
 

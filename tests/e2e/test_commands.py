@@ -11,15 +11,7 @@ import pytest
 
 from support.events import eventually
 from support.processes import descendants, wait_gone
-from support.workstation import Terminal, Workstation
-
-
-def connect(sandbox, **options):
-    """A terminal of a new workstation, whose mwsd has these options."""
-    workstation = Workstation(sandbox.host("workstation")).start(**options)
-    terminal = Terminal(sandbox.host("laptop"), workstation)
-    workstation.admit(terminal)
-    return terminal
+from support.workstation import connect
 
 
 def test_the_three_pipes_stay_apart(terminal):

@@ -12,6 +12,13 @@ EXEC_REQUEST, EXEC_RESULT, ERROR = 110, 111, 700
 Error = namedtuple("Error", "code offending_type fatal")
 
 
+class Session(namedtuple("Session", "id seat attachment token")):
+    @classmethod
+    def parse(cls, payload):
+        """From SESSION_INFO or SESSION_RESUME_COMPLETE."""
+        return cls(*struct.unpack_from(">III", payload), payload[13:])
+
+
 def message(kind, payload=b"", magic=MAGIC, reserved=0, length=None):
     length = len(payload) if length is None else length
     return struct.pack(">IHHI", magic, kind, reserved, length) + payload
@@ -25,8 +32,8 @@ def query():
     return message(QUERY, struct.pack(">HBIB", 1, 0, 0, 0))
 
 
-def exec_request(command):
-    return message(EXEC_REQUEST, struct.pack(">I", 1) + string(command.encode(), 2))
+def exec_request(command, exec_id=1):
+    return message(EXEC_REQUEST, struct.pack(">I", exec_id) + string(command.encode(), 2))
 
 
 class RawTerminal:
@@ -76,7 +83,7 @@ class RawTerminal:
         armoured = host.run(*sign, input=user + scope, text=False, check=True).stdout
         signature = base64.b64decode(b"".join(armoured.splitlines()[1:-1]))
         self.send(message(AUTH_RESPONSE, string(b"SSHKEY") + string(user + signature, 2)))
-        self.expect(SESSION_INFO)
+        self.session = Session.parse(self.expect(SESSION_INFO))
 
     def run(self, command):
         """Runs a command in the session, and waits until it has started."""

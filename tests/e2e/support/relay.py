@@ -18,6 +18,7 @@ class Packet(NamedTuple):
 class Relay:
     """Forwards UDP, and records in `packets` all that either end sends.
 
+    As a NAT does, it gives each of mwsc's ports a port of its own.
     `filter` turns each Packet into the payloads to forward in its place: none drops it.
     """
 
@@ -26,9 +27,11 @@ class Relay:
     def __init__(self, port):
         self.packets = Log("the relay")
         self.filter = lambda packet: [packet.data]
-        self._sockets = {UP: self._open(), DOWN: self._open()}
-        self._peers = {UP: (self.address, port), DOWN: None}
-        self.port = self._sockets[DOWN].getsockname()[1]
+        self._front = self._open()
+        self._server = (self.address, port)
+        self._backs = {}  # by mwsc's address
+        self._client = None  # the last that spoke
+        self.port = self._front.getsockname()[1]
         self._held = None
         self._lock = threading.Lock()
         self._quit, self._quitter = socket.socketpair()
@@ -43,28 +46,36 @@ class Relay:
 
     def _run(self):
         while True:
-            ready = select.select([*self._sockets.values(), self._quit], [], [])[0]
+            clients = {back: client for client, back in self._backs.items()}
+            ready = select.select([self._front, *clients, self._quit], [], [])[0]
             if self._quit in ready:
                 return
             for udp in ready:
                 data, sender = udp.recvfrom(65536)
-                direction = UP if udp is self._sockets[DOWN] else DOWN
-                if direction == UP:
-                    self._peers[DOWN] = sender
-                self._forward(Packet(direction, data))
+                if udp is not self._front:
+                    self._forward(Packet(DOWN, data), clients[udp])
+                    continue
+                if sender not in self._backs:
+                    self._backs[sender] = self._open()
+                self._client = sender
+                self._forward(Packet(UP, data), sender)
 
-    def _forward(self, packet):
+    def _forward(self, packet, client):
         with self._lock:
             if self._held is None:
                 for data in self.filter(packet):
-                    self.inject(packet.direction, data)
+                    self.inject(packet.direction, data, client)
             else:
-                self._held.append(packet)
+                self._held.append((*packet, client))
         self.packets.append(packet)
 
-    def inject(self, direction, data):
+    def inject(self, direction, data, client=None):
         """Sends a packet that seems to come from the other end."""
-        self._sockets[direction].sendto(data, self._peers[direction])
+        client = client or self._client
+        if direction == UP:
+            self._backs[client].sendto(data, self._server)
+        else:
+            self._front.sendto(data, client)
 
     def stall(self):
         """Holds every packet back until `resume`."""
@@ -80,5 +91,5 @@ class Relay:
     def close(self):
         self._quitter.close()
         self._thread.join()
-        for udp in [*self._sockets.values(), self._quit]:
+        for udp in [self._front, *self._backs.values(), self._quit]:
             udp.close()

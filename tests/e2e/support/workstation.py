@@ -72,3 +72,11 @@ class Terminal:
     def puppet(self, **how):
         """A Puppet in a new session; its `process` is mwsc."""
         return Puppet(self.host, lambda *command: self.start(*command, **how))
+
+
+def connect(sandbox, **options):
+    """A terminal of a new workstation, whose mwsd has these options."""
+    workstation = Workstation(sandbox.host("workstation")).start(**options)
+    terminal = Terminal(sandbox.host("laptop"), workstation)
+    workstation.admit(terminal)
+    return terminal

@@ -1,7 +1,7 @@
 #include "client/mwsc/options.h"
-#include "client/mwsc/quote.h"
 #include "client/mwsc/stats.h"
 #include "protocol/util/lines.h"
+#include "protocol/wire/quote.h"
 #include "tests/unit/scratch.h"
 
 static struct options options;

@@ -36,14 +36,21 @@ static size_t count_answered(const struct window *window, const struct mws_msg_d
 	return count;
 }
 
+/* A resumed program may never draw again, and full screen allows a picture of any size. */
+static bool is_size_binding(const struct window *window)
+{
+	uint32_t states = window->state.states;
+	return states & MWS_STATE_MAXIMIZED ||
+		(states & MWS_STATE_FULLSCREEN && !window->surface.window->drawn_before);
+}
+
 static void handle_surface_configure(void *data, struct xdg_surface *xdg_surface, uint32_t serial)
 {
 	struct window *window = data;
 	window->state.serial = serial;
 	send_state(window);
 	/* The program drew its first picture without waiting; show it unless a size binds. */
-	if (!window->drawable &&
-	    !(window->state.states & (MWS_STATE_MAXIMIZED | MWS_STATE_FULLSCREEN))) {
+	if (!window->drawable && !is_size_binding(window)) {
 		xdg_surface_ack_configure(xdg_surface, serial);
 		window->toplevel.unanswered_count = 0;
 		window->drawable = true;
@@ -158,19 +165,31 @@ static void create(struct window *window)
 		xdg_toplevel_set_fullscreen(xdg, NULL);
 }
 
+static const struct window *get_parent(const struct window *window)
+{
+	const struct mws_window *parent = window->surface.window->parent;
+	return parent ? parent->data : NULL;
+}
+
+static void name_parent(struct window *window)
+{
+	const struct window *parent = get_parent(window);
+	xdg_toplevel_set_parent(window->toplevel.xdg, parent ? parent->toplevel.xdg : NULL);
+	window->toplevel.parent_ignored = parent && !parent->surface.mapped;
+}
+
 void toplevel_describe(struct window *window)
 {
 	const struct mws_window *remote = window->surface.window;
 	if (!window->toplevel.xdg)
 		create(window);
 	struct xdg_toplevel *xdg = window->toplevel.xdg;
-	const struct window *parent = remote->parent ? remote->parent->data : NULL;
 	char title[sizeof(WAITING_PREFIX) + sizeof(remote->title)];
 	snprintf(title, sizeof(title), "%s%s",
 		 window->desktop->display->waiting ? WAITING_PREFIX : "", remote->title);
 	xdg_toplevel_set_title(xdg, title);
 	xdg_toplevel_set_app_id(xdg, remote->app_id);
-	xdg_toplevel_set_parent(xdg, parent ? parent->toplevel.xdg : NULL);
+	name_parent(window);
 	xdg_toplevel_set_min_size(xdg, remote->info.min_width, remote->info.min_height);
 	xdg_toplevel_set_max_size(xdg, remote->info.max_width, remote->info.max_height);
 
@@ -225,6 +244,11 @@ void toplevel_request(struct window *window, const struct mws_msg_window_request
 
 bool toplevel_can_show(const struct window *window, const struct mws_msg_draw_shape *shape)
 {
+	/* After a resume they come together, and a parent counts only once it is mapped. */
+	const struct window *parent = get_parent(window);
+	if (!window->surface.mapped && parent && !parent->surface.mapped &&
+	    parent->surface.window->drawn_before)
+		return false;
 	return window->drawable || count_answered(window, shape);
 }
 
@@ -268,6 +292,8 @@ void toplevel_note_drawn(struct window *window)
 		xdg_surface_ack_configure(window->xdg_surface, window->surface.shape.state_serial);
 	forget_unanswered(window, answered);
 	window->drawable = true;
+	if (window->toplevel.parent_ignored)
+		name_parent(window);
 	probe_visibility(window);
 }
 

@@ -28,6 +28,7 @@ struct window {
 	struct {
 		struct xdg_toplevel *xdg;
 		struct zxdg_toplevel_decoration_v1 *decoration;
+		bool parent_ignored; /* it was named before it was mapped */
 		uint32_t decoration_mode; /* as last asked for */
 		/* Configures whose answer from the program is still on its way, oldest first. */
 		uint32_t unanswered[WINDOW_MAX_UNANSWERED];

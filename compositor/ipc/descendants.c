@@ -1,4 +1,4 @@
-#include "compositor/monitor/descendants.h"
+#include "compositor/ipc/descendants.h"
 
 #include "protocol/util/clock.h"
 #include <dirent.h>
@@ -67,6 +67,7 @@ static bool reap_until(int64_t deadline_us)
 	sigset_t child;
 	sigemptyset(&child);
 	sigaddset(&child, SIGCHLD);
+	sigprocmask(SIG_BLOCK, &child, NULL);
 	for (pid_t pid; (pid = waitpid(-1, NULL, WNOHANG)) >= 0;) {
 		if (pid > 0)
 			continue;

@@ -1,4 +1,4 @@
-#include "client/mwsc/quote.h"
+#include "protocol/wire/quote.h"
 
 #include "protocol/util/utf8.h"
 #include <string.h>
@@ -37,7 +37,7 @@ char *quote_command(char *const *words, size_t count, struct mws_error *error)
 	if (line.failed)
 		mws_fail(error, "the command is longer than %d bytes", QUOTE_MAX_COMMAND_SIZE);
 	else if (!line.size)
-		mws_fail(error, "no command was given; try: mwsc HOST foot");
+		mws_fail(error, "no command was given");
 	else if (!mws_utf8_is_valid(space, line.size))
 		mws_fail(error,
 			 "the command is not UTF-8; write other bytes with the shell's printf");

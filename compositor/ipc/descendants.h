@@ -5,5 +5,5 @@
 
 /* From now on, orphans below this process become its children. */
 bool descendants_adopt(struct mws_error *error);
-/* Asks them to exit, kills those that do not, and reaps them all. SIGCHLD must be blocked. */
+/* Asks them to exit, kills those that do not, and reaps them all. */
 void descendants_end(void);

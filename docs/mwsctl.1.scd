@@ -1,0 +1,78 @@
+mwsctl(1)
+
+# NAME
+
+mwsctl - list and control the Mercurius sessions of this machine
+
+# SYNOPSIS
+
+*mwsctl* [*--json*] *list*++
+*mwsctl* [*--json*] *status*|*detach*|*end* [_id_]++
+*mwsctl* [*--json*] *run* [*--wait*] [_id_] _command_ ...
+
+# DESCRIPTION
+
+A user sees their own sessions, whether the system's *mwsd*(8) or their own made
+them. Root sees all of the system's. *mwsd* need not be running.
+
+Without an _id_, *mwsctl* means the session that it runs in, or else the only
+one.
+
+*list*
+	One line for each session, newest first. A state is active, grace or
+	detached.
+
+*status*
+	Also shows since when the session has had its state and when it will end,
+	its programs, its last terminal and its monitor's process. Outside a
+	session and without an _id_, it shows every session.
+
+*detach*
+	Lets the terminal go, and keeps the session for *DetachedTime*.
+
+*end*
+	Ends the session's programs, without asking them to save, and returns
+	when nothing is left.
+
+*run*
+	Starts _command_ in the session, through its user's shell, with no input
+	or output. One word is a command line; several are quoted one by one. The
+	session lasts while it runs.
+
+# OPTIONS
+
+*--json*
+	Prints JSON. *list* gives an array of objects with id, user, state,
+	command, programs, windows and started. *status* adds since, ends (null
+	while active), terminal, device, keep and monitor, and gives one object if
+	it shows one named session. *detach* and *end* give id and state; *run*
+	gives id, pid and status (null while it runs). Times are in RFC 3339.
+
+*--wait*
+	Makes *run* wait for the command. Otherwise it waits 0.2 seconds, to
+	report one that fails at once.
+
+*--help*, *--version*
+	Print the usage or the version.
+
+# ENVIRONMENT
+
+*MWS_SESSION*
+	Set in every session, to its id.
+
+*XDG_STATE_HOME*
+	Takes the place of _~/.local/state_. It must be what it was for the
+	user's *mwsd*.
+
+# FILES
+
+_/var/lib/mws/sessions_, _~/.local/state/mws/sessions-MACHINE_
+	A record and a socket for each running session.
+
+# EXIT STATUS
+
+0, or 1 on any failure. For *run*, that of the command if it has exited.
+
+# SEE ALSO
+
+*mwsc*(1), *mwsd*(8)

@@ -1,0 +1,47 @@
+"""Looking at sessions, and at the processes that serve them."""
+
+import json
+import os
+import signal
+
+from .events import eventually
+from .processes import descendants, wait_gone
+
+
+def listed(terminal):
+    return json.loads(terminal.run(arguments=["--list", "--json"], check=True).stdout)
+
+
+def status(host):
+    """What mwsctl says of every session. It needs no login, and so leaves no trace."""
+    return json.loads(host.run("mwsctl", "status", "--json", check=True).stdout)
+
+
+def wait_states(host, *states):
+    """Newest first."""
+    eventually(lambda: tuple(s["state"] for s in status(host)) == states, f"sessions {states}")
+
+
+def detach(mwsc):
+    """Returns the session's id."""
+    mwsc.send_signal(signal.SIGUSR1)
+    assert mwsc.finish() == 0
+    return int(mwsc.err.expect(r"is detached; resume it with: mwsc --resume=(\d+) ")[1])
+
+
+def kill_links(workstation):
+    """Spares the listener, whose children they are."""
+    below = descendants(workstation.daemon.pid)
+    helpers = [pid for pid, name in below.items() if name == "mws-link"]
+    links = [pid for helper in helpers for pid in descendants(helper)]
+    assert links
+    for pid in links:
+        os.kill(pid, signal.SIGKILL)
+    assert wait_gone(links)
+
+
+def kill_daemon(workstation):
+    """Returns once its port is free."""
+    helpers = [p for p, name in descendants(workstation.daemon.pid).items() if name == "mws-link"]
+    workstation.daemon.kill()
+    assert wait_gone([workstation.daemon.pid, *helpers])
