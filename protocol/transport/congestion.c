@@ -25,6 +25,7 @@
 #define NOISE_US (1.5 * MWS_MS)
 #define HEAVY_LOSS 0.12
 #define LOSS_MEMORY (128 * PACKET_SIZE)
+#define CAPACITY_MEMORY_US MWS_SECOND
 #define MAX_VAIN_RESTS 3
 #define MAX_REST_US (50 * MWS_MS)
 #define CHECK_PERIOD_US (4 * MWS_SECOND)
@@ -154,7 +155,7 @@ static void keep_queue_empty(struct mws_congestion *congestion, const struct mws
 			 now_us + rest_us);
 		congestion->hoped_queue_us = queue_us - rest_us / 2;
 	} else if (congestion->starting) {
-		congestion->pace = MWS_MAX(congestion->pace, START_HEADROOM * reading->bytes_per_s);
+		congestion->pace = MWS_MAX(congestion->pace, START_HEADROOM * congestion->capacity);
 	} else {
 		grow(congestion, reading);
 	}
@@ -195,12 +196,23 @@ static void compete(struct mws_congestion *congestion, const struct mws_reading 
 	}
 }
 
+/* A busy host stretches bursts as a slow link does, so only a queue makes a fall count at once. */
+static void update_capacity(struct mws_congestion *congestion, const struct mws_reading *reading)
+{
+	double weight = 1;
+	if (reading->bytes_per_s < congestion->capacity && congestion->uncontested &&
+	    reading->queue_us <= empty_queue_us(congestion) && !congestion->fresh_losses)
+		weight = MWS_MIN((double)reading->duration_us / CAPACITY_MEMORY_US, 0.1);
+	congestion->capacity +=
+		weight * (MWS_MAX(reading->bytes_per_s, MIN_RATE) - congestion->capacity);
+	congestion->uncontested = MWS_MAX(congestion->uncontested, congestion->capacity);
+}
+
 static void follow(struct mws_congestion *congestion, const struct mws_reading *reading,
 		   int64_t now_us)
 {
-	congestion->capacity = MWS_MAX(reading->bytes_per_s, MIN_RATE);
+	update_capacity(congestion, reading);
 	congestion->queue_us = reading->queue_us;
-	congestion->uncontested = MWS_MAX(congestion->uncontested, congestion->capacity);
 	if (reading->queue_us <= empty_queue_us(congestion)) {
 		congestion->uncontested *= 0.99;
 		congestion->competing = false;
@@ -211,8 +223,8 @@ static void follow(struct mws_congestion *congestion, const struct mws_reading *
 		(congestion->competing ? compete : keep_queue_empty)(congestion, reading, now_us);
 	/* Bursts that arrive stretched show the limit, though they are too short to leave a queue.
 	 */
-	double limit =
-		(congestion->starting ? START_HEADROOM : HEADROOM) * reading->most_bytes_per_s;
+	double limit = (congestion->starting ? START_HEADROOM : HEADROOM) *
+		MWS_MAX(reading->most_bytes_per_s, congestion->capacity);
 	if (!congestion->competing)
 		congestion->pace = MWS_MIN(congestion->pace, limit);
 	congestion->pace = MWS_CLAMP(congestion->pace, MIN_RATE, MAX_RATE);

@@ -26,7 +26,7 @@ struct mws_congestion {
 
 	unsigned vain_rests;
 	int64_t hoped_queue_us; /* a longer one shows that the last rest was in vain */
-	double uncontested; /* the best capacity seen lately */
+	double uncontested; /* the best capacity seen lately; 0 until one is measured */
 	bool competing;
 	int64_t checked_us;
 };

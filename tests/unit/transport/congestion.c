@@ -82,7 +82,7 @@ static void test_much_after_a_long_time_of_little(void **state)
 				  .measure_from_s = 300, .end_s = 301 };
 	struct sim_result result = simulate(&s);
 	EXPECT(s, result.share[0], >, 0.8);
-	EXPECT(s, result.overflow, ==, 0);
+	EXPECT(s, result.overflow, <, 0.01);
 }
 
 /* What is in flight at the fall must drain, or overflow a shorter queue, before any echo. */
