@@ -7,10 +7,12 @@ daemon = declare_dependency(
 	dependencies: [ipc, transfer, trust],
 	link_with: static_library(
 		'mws-daemon',
+		'daemon/booth.c',
 		'daemon/bridge.c',
 		'daemon/check.c',
 		'daemon/devices.c',
 		'daemon/enroll.c',
+		'daemon/greeter.c',
 		'daemon/inquiry.c',
 		'daemon/listener.c',
 		'daemon/local.c',
@@ -95,6 +97,16 @@ executable(
 	'mws-exec',
 	'session/keeper.c',
 	dependencies: wire,
+	install: true,
+	install_dir: helper_dir,
+)
+
+subdir('greeter')
+
+executable(
+	'mwsdm',
+	greeter_sources,
+	dependencies: greeter_dependencies,
 	install: true,
 	install_dir: helper_dir,
 )

@@ -95,6 +95,14 @@ or has units: s, m, h, d and w, as in 1h30m.
 *DetachedTime* _time_
 	How long a detached session lasts, up to 3650 days. Default: 30d.
 
+*GreeterFolders* _folder_:...
+	Where *mwsdm*(8) finds the desktops and programs that it offers. Default:
+	*XDG_DATA_DIRS*, or else _/usr/local/share:/usr/share_.
+
+*GreeterIdleTime* _time_
+	How long a greeter stays open while nobody logs in, up to 21 days.
+	Default: 30m.
+
 *LoginGraceTime* _time_
 	How long a login may take, up to 10 minutes. Default: 2m.
 
@@ -102,6 +110,9 @@ or has units: s, m, h, d and w, as in 1h30m.
 	The most that a connection may carry each way, in bits a second with k, M or G, as in
 	20M: from 128k to 10G. If the terminal sets one too, the lower holds.
 	Default: none.
+
+*MaxGreeters* _number_
+	How many greeters may be open; one device may have 8. Default: 32.
 
 *MaxStartups* _number_
 	How many logins may be in progress. Further ones are turned away, as
@@ -160,4 +171,4 @@ _/tmp/mws-XXXXXX_
 
 # SEE ALSO
 
-*mwsc*(1), *mws-fleet*(7), *sshd*(8)
+*mwsc*(1), *mws-fleet*(7), *mwsdm*(8), *sshd*(8)

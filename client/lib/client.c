@@ -44,6 +44,7 @@ struct mws_client {
 	bool has_nonce;
 	enum question asking;
 	bool may_use_password; /* the host offers it, and the user can be asked */
+	bool may_use_greeter;
 	bool keys_failed, responded;
 	struct mws_error key_failure;
 	int password_tries;
@@ -100,8 +101,24 @@ static void handle_passphrase_needed(void *data, const char *question)
 	ask(data, QUESTION_PASSPHRASE, question, true);
 }
 
+static void ask_for_greeter(struct mws_client *client, const char *user)
+{
+	/* A refusal of this is final. */
+	client->may_use_greeter = client->may_use_password = false;
+	client->keys_failed = true;
+	mws_fail(&client->key_failure, "%s refuses to show its greeter", client->target->host);
+	send_request(client,
+		     &(struct mws_msg){ .type = MWS_AUTH_RESPONSE,
+					.auth_response = { mws_text(MWS_MECHANISM_GREETER),
+							   mws_text(user) } });
+}
+
 static void fall_back_on_password(struct mws_client *client)
 {
+	if (client->may_use_greeter) {
+		ask_for_greeter(client, client->target->user);
+		return;
+	}
 	if (!client->may_use_password) {
 		end(client, "%s", client->key_failure.text);
 		return;
@@ -263,7 +280,7 @@ static void handle_denial(struct mws_client *client)
 	if (!client->keys_failed)
 		mws_key_login_explain_refusal(client->key_login, &client->key_failure);
 	client->keys_failed = true;
-	if (!client->may_use_password || client->asking)
+	if ((!client->may_use_password && !client->may_use_greeter) || client->asking)
 		end(client, "%s", client->key_failure.text);
 	else if (client->password_tries == PASSWORD_TRIES)
 		end(client, "%s does not accept that password for user %s", client->target->host,
@@ -352,7 +369,12 @@ static bool handle_login_message(struct mws_client *client, const struct mws_msg
 		client->state = STATE_LOGIN;
 		client->may_use_password = !client->target->batch &&
 			offers(msg->auth_challenge.mechanisms, MWS_MECHANISM_PAM);
-		if (client->keys_failed)
+		client->may_use_greeter = client->target->greeter_policy &&
+			offers(msg->auth_challenge.mechanisms, MWS_MECHANISM_GREETER);
+		if (client->may_use_greeter &&
+		    client->target->greeter_policy == MWS_GREETER_POLICY_FIRST)
+			ask_for_greeter(client, NULL);
+		else if (client->keys_failed)
 			fall_back_on_password(client);
 		else
 			mws_key_login_begin(client->key_login, &client->scope);

@@ -28,6 +28,13 @@ enum mws_access {
 	MWS_ACCESS_PROXY,
 };
 
+/* When to log in at the host's greeter, if it offers one. */
+enum mws_greeter_policy {
+	MWS_GREETER_POLICY_NEVER,
+	MWS_GREETER_POLICY_AFTER_KEYS, /* in place of a password */
+	MWS_GREETER_POLICY_FIRST, /* the user's name is only a guess */
+};
+
 struct mws_target {
 	const char *host;
 	uint16_t port;
@@ -39,6 +46,7 @@ struct mws_target {
 	char *const *key_files;
 	size_t key_file_count; /* 0 for ssh's usual ones */
 	enum mws_host_policy host_policy;
+	enum mws_greeter_policy greeter_policy;
 	bool batch; /* ask the user nothing */
 	uint32_t capabilities;
 	enum MwsEncoding encoding;

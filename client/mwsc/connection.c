@@ -2,6 +2,7 @@
 
 #include "client/mwsc/choice.h"
 #include "client/mwsc/prompt.h"
+#include "protocol/util/utf8.h"
 #include <stdlib.h>
 #include <string.h>
 
@@ -22,6 +23,8 @@ struct line {
 
 struct connection {
 	const struct options *options;
+	struct mws_target target; /* the options', until a greeter names the user */
+	char user[UINT8_MAX + 1];
 	const struct mws_identity *device;
 	const struct connection_listener *listener;
 	void *data;
@@ -32,7 +35,7 @@ struct connection {
 	struct line *asker;
 	struct prompt *prompt;
 
-	uint32_t session_id; /* 0 until the first attachment */
+	uint32_t session_id; /* 0 until the first attachment, and at the greeter */
 	uint8_t token[32];
 	size_t token_size; /* 0 if there is nothing to come back to */
 
@@ -173,7 +176,11 @@ static void handle_ready(void *data, const struct mws_msg_session_info *session)
 		return;
 	line->logged_in = true;
 	mws_log(MWS_LOG_DEBUG, "logged in: session %u", session->session_id);
-	if (connection->session_id) {
+	if (!session->session_id && find_attached(connection)) {
+		/* A greeter is no reason to give up an association that may yet recover. */
+		hang_up(line);
+		connection->retry_us = MWS_NEVER;
+	} else if (session->session_id && connection->session_id) {
 		hang_up(other_line(line));
 		set_health(connection, CONNECTION_DOWN);
 		request_resume(line, connection->session_id);
@@ -187,6 +194,18 @@ static void handle_ready(void *data, const struct mws_msg_session_info *session)
 	}
 }
 
+/* To come back, log in as that user; only if no key will do is the greeter needed again. */
+static void adopt_user(struct connection *connection, struct mws_bytes user)
+{
+	struct mws_target *target = &connection->target;
+	if (!target->greeter_policy)
+		return;
+	mws_utf8_sanitize(connection->user, sizeof(connection->user), user.data, user.size);
+	target->user = connection->user;
+	target->capabilities &= ~MWS_CAP_GREETER;
+	target->greeter_policy = MWS_GREETER_POLICY_AFTER_KEYS;
+}
+
 static bool handle_message(void *data, const struct mws_msg *msg, struct mws_fault *fault)
 {
 	struct line *line = data;
@@ -197,6 +216,8 @@ static bool handle_message(void *data, const struct mws_msg *msg, struct mws_fau
 		bool same = msg->session_resume_complete.session_id == connection->session_id;
 		attach(line, &msg->session_resume_complete,
 		       same ? CONNECTION_RETURNED : CONNECTION_MOVED);
+	} else if (msg->type == MWS_GREETER_USER) {
+		adopt_user(connection, msg->greeter_user.user);
 	} else if (line->attached) {
 		return connection->listener->message(connection->data, msg, fault);
 	} else if (msg->type == MWS_ERROR) {
@@ -242,8 +263,8 @@ static bool dial(struct line *line, struct mws_error *error)
 {
 	struct connection *connection = line->connection;
 	*line = (struct line){ .connection = connection };
-	line->client = mws_client_create(&connection->options->target, connection->device,
-					 &client_listener, line, error);
+	line->client = mws_client_create(&connection->target, connection->device, &client_listener,
+					 line, error);
 	return line->client;
 }
 
@@ -378,6 +399,7 @@ struct connection *connection_create(const struct options *options,
 	}
 	*connection = (struct connection){
 		.options = options,
+		.target = options->target,
 		.device = device,
 		.listener = listener,
 		.data = data,

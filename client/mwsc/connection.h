@@ -13,7 +13,7 @@
 struct connection;
 
 enum connection_arrival {
-	CONNECTION_NEW, /* a session in which nothing has run */
+	CONNECTION_NEW, /* a session in which nothing has run, or the greeter: session 0 */
 	CONNECTION_MOVED, /* a session that is running already */
 	CONNECTION_RETURNED, /* the same one as before the link was lost */
 };

@@ -16,13 +16,14 @@
 #include <unistd.h>
 
 const char options_usage[] =
-	"usage: mwsc [options] [user@]host command ...\n"
-	"       mwsc [options] -h host [-c] command ...\n"
-	"       mwsc [options] -l [-c] command ...\n"
+	"usage: mwsc [options] [user@]host [command ...]\n"
+	"       mwsc [options] -h host [[-c] command ...]\n"
+	"       mwsc [options] -l [[-c] command ...]\n"
 	"       mwsc [options] --list | --resume[=ID] | --end=ID [user@]host\n"
 	"       mwsc [options] --enroll [user@]host\n"
 	"\n"
-	"Runs a command on a host, and shows its windows here.\n"
+	"Runs a command on a host, and shows its windows here. With no command, it shows\n"
+	"the host's greeter: log in, and resume a session or start one.\n"
 	"\n"
 	"  -h, --host HOST        [user@]host, given as an option\n"
 	"  -l, --local            the host is this machine\n"
@@ -396,6 +397,11 @@ bool options_init(struct options *options, int argc, char **argv, struct mws_err
 	options->reconnect_s = values->reconnect_s;
 	if (options->json && options->errand != OPTIONS_LIST)
 		return mws_fail(error, "--json goes with --list");
+	if (optind == argc && options->errand == OPTIONS_START) {
+		options->target.capabilities |= MWS_CAP_GREETER;
+		options->target.greeter_policy =
+			named_user ? MWS_GREETER_POLICY_AFTER_KEYS : MWS_GREETER_POLICY_FIRST;
+	}
 	if (optind == argc)
 		return true;
 	if (options->errand != OPTIONS_START)

@@ -27,7 +27,7 @@ struct terminal {
 	const struct options *options;
 	struct connection *connection;
 	enum connection_health health;
-	uint32_t session_id; /* 0 until attached */
+	uint32_t session_id; /* 0 until attached, and at the greeter */
 	struct command *command; /* null if the session has none for us */
 	struct display *display; /* null if there is none, for the reason below */
 	struct mws_error no_display;
@@ -105,7 +105,7 @@ static void handle_display_done(void *data, const struct mws_error *error)
 	if (error)
 		fail(terminal, error);
 	/* When a desktop goes, the programs must not: they get their grace period. */
-	if (!terminal->options->screenshot)
+	if (!terminal->options->screenshot || !terminal->session_id)
 		part(terminal, MWS_DETACH_LEAVING);
 	else if (terminal->moved || terminal->options->keep || terminal->health == CONNECTION_DOWN)
 		part(terminal, MWS_DETACH_ASKED);
@@ -169,6 +169,11 @@ static void handle_attached(void *data, uint32_t session_id, uint32_t seat_id,
 			mws_client_get_capabilities(connection_get_client(terminal->connection)),
 			arrival == CONNECTION_RETURNED);
 	terminal->sample = take_sample(terminal);
+	if (!session_id) {
+		command_destroy(terminal->command);
+		terminal->command = NULL;
+		return;
+	}
 	if (options->keep)
 		send_message(terminal,
 			     &(struct mws_msg){ .type = MWS_SESSION_KEEP,
@@ -367,6 +372,8 @@ static int exit_status(const struct terminal *terminal)
 {
 	if (*terminal->failure->text)
 		return COMMAND_STATUS_FAILED;
+	if (!terminal->session_id)
+		return EXIT_SUCCESS;
 	if (!terminal->session_ended)
 		return status_after_detaching(terminal);
 	if (terminal->display_done)
@@ -392,7 +399,12 @@ static bool open_display(struct terminal *terminal)
 		? display_create_screenshot(screenshot, &display_listener, terminal,
 					    &terminal->no_display)
 		: display_create_wayland(&display_listener, terminal, &terminal->no_display);
-	return terminal->display || !screenshot;
+	if (terminal->display || screenshot || !terminal->options->target.greeter_policy)
+		return terminal->display || !screenshot;
+	return mws_fail(&terminal->no_display,
+			"the greeter cannot be shown: %s; run mwsc on a Wayland desktop, or name a "
+			"command",
+			terminal->no_display.text);
 }
 
 int terminal_run(const struct options *options, const struct mws_identity *device, int signal_fd,

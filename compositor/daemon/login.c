@@ -1,11 +1,13 @@
 #include "compositor/daemon/login.h"
 
 #include "compositor/daemon/devices.h"
+#include "compositor/daemon/greeter.h"
 #include "compositor/daemon/inquiry.h"
 #include "compositor/daemon/visit.h"
 #include "compositor/ipc/helper.h"
 #include "protocol/transfer/types.h"
 #include "protocol/util/clock.h"
+#include "protocol/util/utf8.h"
 #include <openssl/rand.h>
 #include <openssl/x509.h>
 #include <pwd.h>
@@ -46,6 +48,7 @@ struct login {
 	struct mws_msg_query query;
 	unsigned key_queries;
 	struct visit visit;
+	struct greeter *greeter; /* while it is open, the stage is still STAGE_CHECKING */
 	/* Logged only if the login comes to nothing: most terminals offer some keys in vain. */
 	struct mws_error first_refusal;
 };
@@ -62,6 +65,7 @@ static void login_destroy(struct login *login)
 	X509_free(login->certificate);
 	inquiry_destroy(login->inquiry);
 	check_destroy(login->check);
+	greeter_destroy(login->greeter);
 	visit_finish(&login->visit);
 	peer_destroy(login->peer);
 	wl_list_remove(&login->link);
@@ -104,11 +108,13 @@ static bool handle_secured(struct login *login, const struct mws_msg *msg, struc
 	return named || mws_fatal(fault, MWS_ERROR_PROTOCOL, "the device's certificate is damaged");
 }
 
-/* For a user who is proved, by whatever mechanism. */
-static bool attach_new_session(struct login *login, const char *user, struct mws_fault *fault)
+static void prepare_visit(struct login *login)
 {
 	uint32_t capabilities =
 		CAPABILITIES | mws_clipboard_capabilities(login->logins->settings->clipboard);
+	check_destroy(login->check);
+	login->check = NULL;
+	wl_event_source_timer_update(login->timer, 0);
 	int cap = login->logins->settings->max_bytes_per_s;
 	if (cap)
 		peer_send(login->peer,
@@ -124,9 +130,62 @@ static bool attach_new_session(struct login *login, const char *user, struct mws
 				       .device = login->claimant.device.text,
 				       .capabilities = login->query.capabilities & capabilities,
 				       .encoding = login->query.encoding };
+}
+
+static bool offers_password(const struct login *login)
+{
+	return getuid() == 0 && login->logins->settings->passwords;
+}
+
+static bool offers_greeter(const struct login *login)
+{
+	return offers_password(login) && !login->claimant.on_probation &&
+		login->query.capabilities & MWS_CAP_WINDOWS;
+}
+
+static void handle_greeter_done(void *data, const struct mws_fault *fault)
+{
+	struct login *login = data;
+	if (fault) {
+		login->first_refusal = fault->error;
+		login_abort(login, fault);
+	} else if (!*login->visit.user) {
+		login_destroy(login);
+	} else {
+		greeter_destroy(login->greeter);
+		login->greeter = NULL;
+		login->stage = STAGE_ATTACHED;
+	}
+}
+
+static bool open_greeter(struct login *login, bool proved, struct mws_fault *fault)
+{
+	prepare_visit(login);
+	*login->first_refusal.text = '\0';
+	struct greeter_terms terms = { .greeters = &login->logins->greeters,
+				       .checks = login->logins->checks,
+				       .claimant = &login->claimant,
+				       .visit = &login->visit,
+				       .passwords = offers_greeter(login),
+				       .user = login->user,
+				       .proved = proved,
+				       .done = handle_greeter_done,
+				       .data = login };
+	login->greeter = greeter_create(&terms, &login->first_refusal);
+	if (login->greeter && proved)
+		mws_log(MWS_LOG_INFO, "accepted %s: user %s, device %s, by %s", login->origin,
+			login->user, login->claimant.device.text, login->mechanism);
+	return login->greeter ||
+		mws_fatal(fault, MWS_ERROR_RESOURCE, "%s", login->first_refusal.text);
+}
+
+/* For a user who is proved, by whatever mechanism. */
+static bool attach_new_session(struct login *login, const char *user, struct mws_fault *fault)
+{
+	prepare_visit(login);
 	if (!visit_begin(&login->visit, user, &login->first_refusal))
 		return mws_fatal(fault, MWS_ERROR_RESOURCE, "%s", login->first_refusal.text);
-	wl_event_source_timer_update(login->timer, 0);
+	login->stage = STAGE_ATTACHED;
 	mws_log(MWS_LOG_INFO, "accepted %s: user %s, device %s, session %u, by %s", login->origin,
 		user, login->claimant.device.text, login->visit.session_id, login->mechanism);
 	return true;
@@ -155,12 +214,10 @@ static void handle_accepted(void *data, const char *user)
 {
 	struct login *login = data;
 	note_user(login, mws_text(user));
-	check_destroy(login->check);
-	login->check = NULL;
 	struct mws_fault fault = { .type = MWS_AUTH_RESPONSE };
-	if (attach_new_session(login, login->user, &fault))
-		login->stage = STAGE_ATTACHED;
-	else
+	if (!(login->query.capabilities & MWS_CAP_GREETER
+		      ? open_greeter(login, true, &fault)
+		      : attach_new_session(login, login->user, &fault)))
 		login_abort(login, &fault);
 }
 
@@ -186,11 +243,6 @@ static bool begin_key(struct login *login, struct mws_bytes bytes, struct mws_fa
 	note_user(login, credential.user);
 	check_key(login->check, &credential, &login->scope);
 	return true;
-}
-
-static bool offers_password(const struct login *login)
-{
-	return getuid() == 0 && login->logins->settings->passwords;
 }
 
 static bool begin_password(struct login *login, struct mws_bytes bytes, struct mws_fault *fault)
@@ -230,6 +282,14 @@ static bool begin_ticket(struct login *login, struct mws_bytes bytes, struct mws
 		: mws_fatal(fault, MWS_ERROR_POLICY, "the ticket is wrong, spent or too old");
 }
 
+static bool begin_greeter(struct login *login, struct mws_bytes user, struct mws_fault *fault)
+{
+	if (user.size > MWS_MAX_USER_LENGTH || !mws_utf8_is_valid(user.data, user.size))
+		return false;
+	note_user(login, user);
+	return open_greeter(login, false, fault);
+}
+
 static const struct mechanism {
 	const char *name;
 	bool (*is_offered)(const struct login *login); /* null for always */
@@ -240,6 +300,7 @@ static const struct mechanism {
 	{ MWS_MECHANISM_PAM, offers_password, begin_password },
 	{ MWS_MECHANISM_PEERCRED, offers_peer, begin_peer },
 	{ MWS_MECHANISM_TICKET, NULL, begin_ticket },
+	{ MWS_MECHANISM_GREETER, offers_greeter, begin_greeter },
 };
 
 static bool is_offered(const struct login *login, const struct mechanism *mechanism)
@@ -347,7 +408,7 @@ static bool handle_response(struct login *login, const struct mws_msg *msg, stru
 
 static bool handle_reply(struct login *login, const struct mws_msg *msg, struct mws_fault *fault)
 {
-	return check_reply(login->check, msg->auth_reply.answer) ||
+	return (login->check && check_reply(login->check, msg->auth_reply.answer)) ||
 		mws_fatal(fault, MWS_ERROR_PROTOCOL, "an answer was not asked for");
 }
 
@@ -420,8 +481,9 @@ static bool has_room_for(const struct logins *logins, uid_t local_uid)
 	int count = 0, of_user = 0;
 	const struct login *login;
 	wl_list_for_each(login, &logins->list, link) {
-		count += login->stage != STAGE_ATTACHED;
-		of_user += login->stage != STAGE_ATTACHED && login->local_uid == local_uid;
+		bool starting = login->stage != STAGE_ATTACHED && !login->greeter;
+		count += starting;
+		of_user += starting && login->local_uid == local_uid;
 	}
 	int max = logins->settings->max_startups;
 	return count < max && (local_uid == NOT_LOCAL || 3 * of_user < max);

@@ -13,7 +13,7 @@ struct logins {
 	const struct mws_identity *host;
 	struct checks *checks;
 	struct sessions *sessions;
-	struct wl_list list; /* the caller makes it empty */
+	struct wl_list list, greeters; /* the caller makes them empty */
 	struct ticket *ticket; /* under mwsd --stdio, where it is the only way in; else null */
 };
 

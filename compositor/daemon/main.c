@@ -124,6 +124,7 @@ static bool serve(const struct settings *settings, const struct mws_identity *ho
 		.error = error,
 	};
 	wl_list_init(&daemon.logins.list);
+	wl_list_init(&daemon.logins.greeters);
 	run(&daemon);
 	sessions_finish(&sessions);
 	wl_event_loop_destroy(loop);

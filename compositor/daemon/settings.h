@@ -16,6 +16,8 @@ struct settings {
 	char *authorized_keys_file;
 	int grace_s, detached_s, login_grace_s;
 	int max_startups, max_sessions;
+	int max_greeters, greeter_idle_s;
+	char *greeter_folders; /* between colons; null for the usual ones */
 	int max_bytes_per_s; /* 0 for no cap */
 	char *allow_users, *allow_groups; /* a pattern a line; null for everyone */
 	int devices; /* an enum devices */

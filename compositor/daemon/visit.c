@@ -20,7 +20,7 @@ enum {
 static void send_offer(struct visit *visit)
 {
 	struct mws_session_entry entries[MWS_MAX_OFFERED];
-	size_t count = visit->throwaway ? 0 : sessions_list(visit->user, entries);
+	size_t count = sessions_list(visit->user, entries);
 	for (size_t i = 0; i < count;) {
 		uint8_t space[MAX_OFFER_SIZE];
 		struct mws_writer list = { .data = space, .capacity = sizeof(space) };
@@ -41,8 +41,8 @@ static bool make_terms(const struct visit *visit, struct mws_msg_attach *attach,
 		.seat_id = 1,
 		.capabilities = visit->capabilities,
 		.encoding = visit->encoding,
-		.grace_s = visit->throwaway ? 0 : settings->grace_s,
-		.detached_s = visit->throwaway ? 0 : settings->detached_s,
+		.grace_s = settings->grace_s,
+		.detached_s = settings->detached_s,
 		.token = { token, MWS_RESUME_TOKEN_SIZE },
 		.origin = mws_text(visit->origin),
 		.device = mws_text(visit->device),
@@ -55,7 +55,7 @@ static bool make_terms(const struct visit *visit, struct mws_msg_attach *attach,
 static void attach_link(struct visit *visit, const struct mws_msg_attach *attach, int fd)
 {
 	uint32_t id = visit->session_id = attach->session_id, number = ++visit->attachment;
-	struct mws_bytes token = visit->throwaway ? (struct mws_bytes){ 0 } : attach->token;
+	struct mws_bytes token = id ? attach->token : (struct mws_bytes){ 0 };
 	/* The terminal must hear of a move before it hears from the new session. */
 	if (number > 1)
 		peer_send(visit->link,
@@ -96,6 +96,24 @@ bool visit_begin(struct visit *visit, const char *user, struct mws_error *error)
 	snprintf(visit->user, sizeof(visit->user), "%s", user);
 	send_offer(visit);
 	return attach_new(visit, NULL, error);
+}
+
+bool visit_begin_at_greeter(struct visit *visit, struct peer *compositor, struct mws_error *error)
+{
+	uint8_t token[MWS_RESUME_TOKEN_SIZE];
+	struct mws_msg_attach attach;
+	int ends[2];
+	if (!make_terms(visit, &attach, token, error))
+		return false;
+	if (socketpair(AF_UNIX, SOCK_STREAM | SOCK_CLOEXEC, 0, ends) < 0)
+		return mws_fail(error, "cannot make a socket: %s", strerror(errno));
+	/* A stranger is not given a video encoder to work. */
+	attach.capabilities = MWS_CAP_WINDOWS;
+	attach.encoding = MWS_ENCODING_LOSSLESS;
+	peer_send_with_fd(compositor, &(struct mws_msg){ .type = MWS_ATTACH, .attach = attach },
+			  ends[0]);
+	attach_link(visit, &attach, ends[1]);
+	return true;
 }
 
 bool visit_start(struct visit *visit, const char *command, struct mws_error *error)
@@ -140,7 +158,7 @@ bool visit_resume(struct visit *visit, uint32_t id, struct mws_bytes token, stru
 	if (!make_terms(visit, &attach, new_token, error))
 		return false;
 	struct roster_record record;
-	int fd = visit->throwaway ? -1 : sessions_reach(visit->user, id, &record);
+	int fd = sessions_reach(visit->user, id, &record);
 	if (fd < 0)
 		return mws_fail(error, NO_SUCH_SESSION, id);
 	if (token.size && !is_token_of(&record, token)) {
@@ -185,7 +203,7 @@ static bool end_session(struct visit *visit, const struct mws_msg *msg, struct m
 	if (visit->ending)
 		return mws_fail(error, "session %u is still ending", visit->ending_id);
 	struct roster_record record;
-	int fd = visit->throwaway ? -1 : sessions_reach(visit->user, id, &record);
+	int fd = sessions_reach(visit->user, id, &record);
 	if (fd < 0)
 		return mws_fail(error, NO_SUCH_SESSION, id);
 	visit->ending =

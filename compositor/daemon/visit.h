@@ -11,8 +11,6 @@ struct visit {
 	const char *origin, *address, *device;
 	uint32_t capabilities; /* that both ends have */
 	uint8_t encoding;
-	/* Its sessions are never listed, and end with the link. It sees no others. */
-	bool throwaway;
 
 	char user[256];
 	uint32_t session_id, attachment;
@@ -23,6 +21,8 @@ struct visit {
 
 /* Offers the user's sessions, attaches the link to a new one, and sends MWS_SESSION_INFO. */
 bool visit_begin(struct visit *visit, const char *user, struct mws_error *error);
+/* In its place: attaches the link to a greeter's compositor, as session 0 of no user. */
+bool visit_begin_at_greeter(struct visit *visit, struct peer *compositor, struct mws_error *error);
 void visit_finish(struct visit *visit);
 
 /*

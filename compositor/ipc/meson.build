@@ -20,3 +20,4 @@ ipc = declare_dependency(
 )
 
 pam = declare_dependency(sources: files('pam.c'), dependencies: cc.find_library('pam'))
+confine = declare_dependency(sources: files('confine.c'), dependencies: dependency('libseccomp'))

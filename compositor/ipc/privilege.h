@@ -14,3 +14,5 @@ void privilege_restore(void);
 
 /* For good. The supplementary groups are the caller's to set first. */
 bool privilege_drop(uid_t uid, gid_t gid, struct mws_error *error);
+/* The same, to one of the accounts above, with no other groups. */
+bool privilege_become(const char *name, struct mws_error *error);

@@ -2,9 +2,7 @@
 
 #include "compositor/ipc/privilege.h"
 #include <errno.h>
-#include <grp.h>
 #include <linux/capability.h>
-#include <pwd.h>
 #include <stdint.h>
 #include <string.h>
 #include <sys/prctl.h>
@@ -23,15 +21,10 @@ bool sandbox_leave_root(struct mws_error *error)
 {
 	if (getuid() != 0)
 		return true;
-	const struct passwd *account = getpwnam(ACCOUNT_LINK);
-	if (!account || account->pw_uid == 0)
-		return mws_fail(error,
-				"a root mwsd needs the unprivileged account " ACCOUNT_LINK
-				"; run: useradd --system --shell /usr/sbin/nologin " ACCOUNT_LINK);
-	if (setgroups(0, NULL) < 0 || prctl(PR_SET_KEEPCAPS, 1) < 0 || chdir("/") < 0)
+	if (prctl(PR_SET_KEEPCAPS, 1) < 0)
 		return mws_fail(error, "cannot give up root: %s", strerror(errno));
 	/* A container may withhold that capability. */
-	return privilege_drop(account->pw_uid, account->pw_gid, error) &&
+	return privilege_become(ACCOUNT_LINK, error) &&
 		(keep_capabilities(CAP_TO_MASK(CAP_NET_BIND_SERVICE)) || keep_capabilities(0) ||
 		 mws_fail(error, "cannot give up root's capabilities: %s", strerror(errno)));
 }

@@ -82,7 +82,7 @@ static bool set_up(struct account *account, const char *user, const char *addres
 	/* Before PAM, which may add groups. The session inherits them, and PAM's limits too. */
 	if (getuid() == 0 && initgroups(user, entry->pw_gid) < 0)
 		return mws_fail(error, "cannot take the groups of %s: %s", user, strerror(errno));
-	bool wants_pam = getuid() == 0 && strcmp(user, ACCOUNT_GREETER) != 0;
+	bool wants_pam = getuid() == 0;
 	return (!wants_pam || open_pam_session(account, address, error)) &&
 		make_runtime_dir(account, error);
 }

@@ -34,10 +34,25 @@ static bool handle_window_message(struct attachment *attachment, const struct mw
 	return true;
 }
 
+static bool suits_greeter(uint16_t type)
+{
+	static const uint16_t types[] = { MWS_INPUT_EVENT, MWS_KEYMAP,       MWS_KEY_REPEAT,
+					  MWS_MODIFIERS,   MWS_WINDOW_STATE, MWS_WINDOW_CLOSE,
+					  MWS_OUTPUT,      MWS_DRAW_ACK,     MWS_BUDGET,
+					  MWS_ERROR };
+	for (size_t i = 0; i < MWS_LENGTH(types); i++)
+		if (types[i] == type)
+			return true;
+	return false;
+}
+
 static bool handle_message(void *data, const struct mws_msg *msg, struct mws_fault *fault)
 {
 	struct attachment *attachment = data;
 	const struct attachment_target *target = attachment->target;
+	if (target->is_greeter && !suits_greeter(msg->type))
+		return mws_refuse(fault, MWS_ERROR_SESSION, "%s is not valid at the greeter",
+				  mws_msg_name(msg->type));
 	switch (msg->type) {
 	case MWS_INPUT_EVENT:
 	case MWS_KEYMAP:

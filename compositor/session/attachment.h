@@ -12,6 +12,7 @@ struct attachment_target {
 	struct windows *windows;
 	struct seat *seat;
 	struct commands *commands;
+	bool is_greeter; /* so its terminal has not logged in */
 
 	/* The link is gone: destroy the attachment. */
 	void (*gone)(void *data, struct attachment *attachment);

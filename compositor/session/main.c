@@ -1,4 +1,8 @@
-/* mws-session: the compositor of one session. It runs as the user, under an mws-monitor. */
+/*
+ * mws-session: the compositor of one session. It runs as the user, under an mws-monitor.
+ * With --greeter it runs under mwsd, and its only program is the one at its standard input.
+ */
+#include "compositor/ipc/confine.h"
 #include "compositor/ipc/descendants.h"
 #include "compositor/ipc/process.h"
 #include "compositor/session/attachment.h"
@@ -12,6 +16,8 @@
 #include <signal.h>
 #include <stdio.h>
 #include <stdlib.h>
+#include <string.h>
+#include <unistd.h>
 #include <wlr/util/log.h>
 
 /* Lets a program that is slow to read fall this far behind before libwayland drops it. */
@@ -36,6 +42,7 @@ struct session {
 	struct wl_event_source *sigterm;
 	struct attachment_target target;
 	struct wl_list attachments;
+	struct wl_listener first_output;
 };
 
 static void drop_attachment(struct attachment *attachment)
@@ -187,7 +194,15 @@ static bool prepare_environment(struct session *session, struct mws_error *error
 			error);
 }
 
-static bool session_init(struct session *session, struct mws_error *error)
+/* The greeter waits until now, so that its first picture suits the terminal's screen. */
+static void handle_first_output(struct wl_listener *listener, void *data)
+{
+	struct session *session = wl_container_of(listener, session, first_output);
+	unhook(listener);
+	session->lifetime.over |= !wl_client_create(session->display, STDIN_FILENO);
+}
+
+static bool session_init(struct session *session, bool is_greeter, struct mws_error *error)
 {
 	struct wl_display *display = session->display = wl_display_create();
 	mws_fail(error, "cannot set the compositor up: out of memory or descriptors");
@@ -203,6 +218,7 @@ static bool session_init(struct session *session, struct mws_error *error)
 	session->target = (struct attachment_target){ .windows = &session->windows,
 						      .seat = &session->seat,
 						      .commands = &session->commands,
+						      .is_greeter = is_greeter,
 						      .gone = handle_attachment_gone,
 						      .request = handle_request,
 						      .data = session };
@@ -211,11 +227,13 @@ static bool session_init(struct session *session, struct mws_error *error)
 				       &monitor_listener, session);
 	if (!session->monitor)
 		return mws_fail(error, "only mws-monitor starts this program");
+	if (is_greeter)
+		hook(&session->output.events.change, &session->first_output, handle_first_output);
 	summary_init(&session->summary, &session->windows, &session->commands, session->monitor);
 	return session->sigterm && seat_init(&session->seat, display, &session->windows) &&
 		shell_init(&session->shell, display, &session->windows, &session->seat) &&
 		lifetime_init(&session->lifetime, display, &session->windows, &session->commands) &&
-		prepare_environment(session, error);
+		(is_greeter || prepare_environment(session, error));
 }
 
 static void session_finish(struct session *session)
@@ -244,15 +262,17 @@ static void session_finish(struct session *session)
 	wl_display_destroy(session->display);
 }
 
-int main(void)
+int main(int argc, char **argv)
 {
 	mws_log_init("mws-session", MWS_LOG_INFO);
 	wlr_log_init(WLR_ERROR, handle_wlroots_log);
 	signal(SIGPIPE, SIG_IGN);
 
-	static struct session session;
+	static struct session session = { .bus.socket = -1 };
+	bool is_greeter = argc == 2 && strcmp(argv[1], "--greeter") == 0;
 	struct mws_error error;
-	if (!session_init(&session, &error)) {
+	if ((is_greeter && !confine_greeter(&error)) ||
+	    !session_init(&session, is_greeter, &error)) {
 		mws_log(MWS_LOG_ERROR, "%s", error.text);
 		return EXIT_FAILURE;
 	}

@@ -41,6 +41,7 @@ session_dependencies = [
 	),
 	dependency('libdrm').partial_dependency(compile_args: true, includes: true),
 	dependency('xkbcommon'),
+	confine,
 	encoder,
 	ipc,
 	libm,

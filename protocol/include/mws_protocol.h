@@ -85,6 +85,9 @@ enum MwsOpcode {
 	MWS_AUTH_PROMPT = 53,
 	MWS_AUTH_REPLY = 54,
 
+	/* The greeter */
+	MWS_GREETER_USER = 90,
+
 	/* Extensions to session management */
 	MWS_SESSION_END = 150,
 	MWS_SESSION_ENDED = 151,
@@ -176,6 +179,7 @@ struct MwsError {
 #define MWS_MECHANISM_OAUTH2 "OAUTH2"
 #define MWS_MECHANISM_PEERCRED "PEERCRED"
 #define MWS_MECHANISM_TICKET "TICKET"
+#define MWS_MECHANISM_GREETER "GREETER"
 #define MWS_MECHANISM_PRIVATE_PREFIX "X-"
 
 #define MWS_MAX_PROMPT_SIZE 512
@@ -197,6 +201,7 @@ enum MwsCapability {
 	MWS_CAP_WINDOWS = 1 << 0, /* the window, drawing and input extensions */
 	MWS_CAP_AV1 = 1 << 1,
 	MWS_CAP_STDIO = 1 << 2,
+	MWS_CAP_GREETER = 1 << 7, /* from a terminal: it has no command, and wants the greeter */
 	MWS_CAP_CLIPBOARD_IN = 1 << 8, /* from the terminal to the session */
 	MWS_CAP_CLIPBOARD_OUT = 1 << 9,
 };

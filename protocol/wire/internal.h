@@ -4,6 +4,7 @@
 #include <mws_protocol.h>
 
 #define MWS_BUDGET_SLACK 1024
+#define MWS_GREETER_MAX_COMMAND 4096
 
 enum mws_proof {
 	MWS_PROOF_KEY,
@@ -56,4 +57,13 @@ enum mws_internal_opcode {
 	MWS_ATTACHMENT_RELEASE,
 	MWS_SUMMARY,
 	MWS_RUN,
+
+	/* mwsd and mwsdm */
+	MWS_GREETER_HELLO = 980,
+	MWS_GREETER_BEGIN,
+	MWS_GREETER_PROMPT,
+	MWS_GREETER_DENIED,
+	MWS_GREETER_SESSION,
+	MWS_GREETER_ACCEPTED,
+	MWS_GREETER_CHOICE,
 };

@@ -10,6 +10,7 @@ auth_beside_tests = custom_target(
 
 subdir('codec')
 subdir('encoder')
+subdir('greeter')
 subdir('bench')
 subdir('session')
 subdir('sessions')

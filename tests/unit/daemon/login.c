@@ -42,9 +42,11 @@ static int set_up(void **state)
 	snprintf(user, sizeof(user), "%s", getpwuid(getuid())->pw_name);
 	settings.authorized_keys_file = realpath("key.pub", keys_file);
 	settings.root_login = MWS_ROOT_LOGIN_YES;
-	logins = (struct logins){
-		wl_event_loop_create(), &settings, &host, &checks, &sessions, { 0 }, NULL
-	};
+	logins = (struct logins){ .loop = wl_event_loop_create(),
+				  .settings = &settings,
+				  .host = &host,
+				  .checks = &checks,
+				  .sessions = &sessions };
 	checks = (struct checks){ .loop = logins.loop, .settings = &settings };
 	wl_list_init(&logins.list);
 	sessions_init(&sessions, logins.loop, &settings);

@@ -1,0 +1,6 @@
+/* The picture behind the greeter's card: dawn over the edge of a planet. */
+#pragma once
+
+#include <cairo.h>
+
+void backdrop_paint(cairo_t *cr, double width, double height);

@@ -1,0 +1,46 @@
+glib = dependency('glib-2.0')
+
+# What needs no display, and is tested by itself.
+greeter_logic = declare_dependency(
+	dependencies: [glib, wire],
+	link_with: static_library(
+		'mwsdm-logic',
+		'choices.c',
+		'dialog.c',
+		'entry.c',
+		'offers.c',
+		dependencies: [glib, wire],
+	),
+)
+
+greeter_protocols = [
+	wayland_protocols / 'stable/viewporter/viewporter.xml',
+	wayland_protocols / 'stable/xdg-shell/xdg-shell.xml',
+	wayland_protocols / 'staging/cursor-shape/cursor-shape-v1.xml',
+	wayland_protocols / 'staging/fractional-scale/fractional-scale-v1.xml',
+	wayland_protocols / 'unstable/tablet/tablet-unstable-v2.xml', # cursor-shape refers to it
+	wayland_protocols / 'unstable/xdg-decoration/xdg-decoration-unstable-v1.xml',
+]
+
+greeter_sources = files(
+	'backdrop.c',
+	'keyboard.c',
+	'main.c',
+	'paint.c',
+	'pointer.c',
+	'view.c',
+	'widgets.c',
+	'window.c',
+)
+greeter_sources += wayland_generators['client-header'].process(greeter_protocols)
+greeter_sources += wayland_generators['private-code'].process(greeter_protocols)
+
+greeter_dependencies = [
+	dependency('pangocairo', version: '>= 1.50'),
+	dependency('wayland-client'),
+	dependency('xkbcommon'),
+	confine,
+	greeter_logic,
+	ipc,
+	libm,
+]
