@@ -87,7 +87,8 @@ static void part(struct terminal *terminal, enum MwsDetachReason reason)
 		send_message(
 			terminal,
 			&(struct mws_msg){ .type = MWS_SESSION_DETACH,
-					   .session_detach = { terminal->session_id, reason } });
+					   .session_detach = { .session_id = terminal->session_id,
+							       .reason = reason } });
 	}
 }
 

@@ -4,8 +4,8 @@
 #include "protocol/wire/message.h"
 
 /*
- * The lower-case letter that this key makes a chord of, or 0. keymap is compressed. On a layout
- * without Latin letters, the key has the letter of another layout, or else of the US one.
+ * The lower-case letter that this key makes a chord of, or 0. packed is the compressed keymap. On a
+ * layout without Latin letters, the key has the letter of another layout, or else of the US one.
  */
-char chord_get_letter(struct mws_bytes keymap, const struct mws_msg_modifiers *modifiers,
+char chord_get_letter(struct mws_bytes packed, const struct mws_msg_modifiers *modifiers,
 		      uint32_t code);
