@@ -20,6 +20,7 @@ daemon = declare_dependency(
 		'daemon/sessions.c',
 		'daemon/settings.c',
 		'daemon/streams.c',
+		'daemon/throttle.c',
 		'daemon/ticket.c',
 		'daemon/visit.c',
 		dependencies: [ipc, threads, transfer, trust],
@@ -60,14 +61,21 @@ executable(
 executable(
 	'mws-monitor',
 	'monitor/account.c',
+	'monitor/cgroup.c',
 	'monitor/control.c',
 	'monitor/environment.c',
 	'monitor/life.c',
 	'monitor/main.c',
 	'monitor/runtime_dir.c',
+	'monitor/session_log.c',
 	dependencies: [ipc, pam],
 	install: true,
 	install_dir: helper_dir,
+)
+
+sandbox = declare_dependency(
+	sources: files('link/sandbox.c'),
+	dependencies: [ipc, dependency('libseccomp')],
 )
 
 executable(
@@ -77,8 +85,7 @@ executable(
 	'link/listener.c',
 	'link/main.c',
 	'link/relay.c',
-	'link/sandbox.c',
-	dependencies: [ipc, transport],
+	dependencies: [sandbox, ipc, transport],
 	install: true,
 	install_dir: helper_dir,
 )

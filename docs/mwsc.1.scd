@@ -127,7 +127,9 @@ there; without ssh, add the line that *--fingerprint* prints.
 Ed25519, ECDSA, or RSA of 2048 bits or more. *mwsc* offers the identity files,
 then the agent's keys, up to 32 in all. It prefers a key that needs no
 passphrase, and asks for a passphrase up to three times. Unlocking a key in
-OpenSSH's own format needs *ssh-keygen*(1).
+OpenSSH's own format needs *ssh-keygen*(1), and a security key needs the agent.
+If no key will do and the host takes passwords, *mwsc* asks for one, up to three
+times, and passes on any further question of the host's, after its name.
 
 A host that does not answer is given up on after 9 seconds.
 

@@ -11,22 +11,50 @@ mwsd - serve graphical sessions to mwsc
 # DESCRIPTION
 
 *mwsd* lets *mwsc*(1) run programs on this machine, each command in a session
-with its own Wayland display, D-Bus bus and runtime folder. It serves only the
-user who starts it, and does not run as root.
+with its own Wayland display, D-Bus bus and runtime folder. As root it serves
+every user, by key or by password. As anyone else it serves that user, by key.
 
 It stays in the foreground, logs to standard error, and says *listening on*
 _address_ *port* _port_ when it is ready. Each login and each refusal gets a
 line, which gives the reason that the terminal is not told.
 
 A login needs both a device that is in _authorized_devices_ and an SSH key that
-is in _authorized_keys_. Both files are read afresh for each login.
+is in _authorized_keys_, or a password. Both files are read afresh for each login.
 
-A session gets the environment of *mwsd*, with *USER*, *LOGNAME*, *SHELL* and
+A session gets the environment of *mwsd*, or under root that of PAM, with *USER*, *LOGNAME*, *SHELL* and
 *XDG_RUNTIME_DIR* set for it, and starts in *HOME*. When it ends, any process
 that is left gets SIGHUP and SIGTERM, and SIGKILL two seconds later.
 
 SIGINT or SIGTERM stops *mwsd* and closes its connections. Sessions run on, and the
 next *mwsd* finds them; *mwsctl*(1) ends them.
+
+SIGHUP reads the configuration again, for the logins and sessions to come. If it
+has a mistake, the old one stays. *Port* and *ListenAddress* need a restart.
+
+# SERVING EVERY USER
+
+Root's files are in _/etc/mws_. It needs the accounts *mws* and *mws-greeter*,
+which *systemd-sysusers*(8) makes from the installed _mws.conf_, and PAM's
+service file _/etc/pam.d/mws_. Under another prefix than _/usr_, copy that from
+_etc/pam.d_ there. An account whose shell is not in _/etc/shells_ is refused.
+
+A device in _/etc/mws/authorized_devices_ may log in as any user. Any other may
+log in only as a user whose own _~/.config/mws/authorized_devices_ lists it.
+
+A refusal is logged as
+
+	mwsd: refused _address_ port _port_: user "_name_", device _fingerprint_: _why_
+
+which the installed filter for *fail2ban*(1) matches, unless only a key was
+refused. A jail for it:
+
+```
+[mws]
+enabled = true
+backend = systemd
+port = 49152
+protocol = udp
+```
 
 # OPTIONS
 
@@ -74,7 +102,30 @@ or has units: s, m, h, d and w, as in 1h30m.
 	With none, only *mwsc -l* reaches it. Default: every address, IPv4 and IPv6.
 
 *AuthorizedKeysFile* _file_
-	Absolute, or relative to the home folder. Default: _.ssh/authorized_keys_.
+	Absolute, or relative to the home folder. %u stands for the user, and %h
+	for that folder. Default: _.ssh/authorized_keys_.
+
+*AllowUsers* _pattern_..., *AllowGroups* _pattern_...
+	Only these users, and only members of these groups, may log in. Patterns
+	may have \* and ?, and may end in @ and addresses, as in ada@192.0.2.0/24.
+	Lines add up. Default: everyone.
+
+*PermitRootLogin* *no*|*prohibit-password*|*yes*
+	Default: no.
+
+*PasswordAuthentication* *yes*|*no*
+	Whether a root *mwsd* takes passwords. Default: yes.
+
+*UserDevices* *yes*|*no*
+	Whether a root *mwsd* reads users' own lists of devices. Default: yes.
+
+*StrictModes* *yes*|*no*
+	Whether a user's lists are refused if another user could change them or
+	the folders above them. Default: yes.
+
+*SessionMemoryMiB* _number_, *SessionTasks* _number_
+	Limits on each session's memory, and on its processes and threads. They
+	need cgroups; the log says if they cannot be set. Default: 0, for none.
 
 *Clipboard* both|in|out|no
 	Which ways terminals may share their clipboard: _in_ to sessions, or _out_ of them.
@@ -145,9 +196,14 @@ _~/.config/mws/authorized_devices_
 	and a name that is only a comment.
 
 _~/.ssh/authorized_keys_
-	As for *sshd*(8). Ed25519 keys, ECDSA keys and RSA keys of 2048 bits or
-	more can log in. A key whose line has options that restrict it, such as
-	*command=*, *from=*, *restrict* or *no-pty*, is refused.
+	As for *sshd*(8). Ed25519 keys, ECDSA keys, their security-key forms, and
+	RSA keys of 2048 bits or more can log in.
+
+	*from=* (addresses, not host names), *expiry-time=*, *no-touch-required*
+	and *verify-required* are honoured. Options about port and agent
+	forwarding and *user-rc* concern nothing here. A key is refused if it is
+	denied a *pty* or *X11-forwarding*, as by *restrict*, or if it has any
+	other option, such as *command=*.
 
 _host.crt_, _device_ca.pem_, _device_crl.pem_
 	See *mws-fleet*(7).

@@ -89,7 +89,7 @@ void mws_keyring_load(struct mws_keyring *keyring)
 		key->needs_passphrase = kind == MWS_KEY_FILE_LOCKED;
 		if (kind == MWS_KEY_FILE_PUBLIC)
 			mws_log(MWS_LOG_INFO,
-				"%s is a public key, and no agent has its private half",
+				"%s is a public key, and no agent has its private half; use ssh-add",
 				key->name.text);
 		else if (kind != MWS_KEY_FILE_UNUSABLE)
 			memmove(&keyring->keys[kept++], key, sizeof(*key));

@@ -129,12 +129,16 @@ bool lists_admit_device(const struct mws_msg_check_begin *rules, const struct pa
 }
 
 bool lists_admit_key(const struct mws_msg_check_begin *rules, const struct passwd *account,
-		     struct mws_bytes key, struct mws_error *refusal)
+		     struct mws_bytes key, uint8_t *needed_flags, struct mws_error *refusal)
 {
+	char address[UINT8_MAX + 1];
+	snprintf(address, sizeof(address), "%.*s", MWS_TEXT_ARGS(rules->address));
+	struct mws_key_use use = { .address = address, .now = time(NULL) };
 	struct mws_path path;
 	bool admitted = enter(&path, rules->keys_file, rules, account, refusal) &&
-		mws_authorized_keys_admit(path.text, key, refusal);
+		mws_authorized_keys_admit(path.text, key, &use, refusal);
 	leave();
+	*needed_flags = use.needed_flags;
 	return admitted &&
 		(mws_ssh_key_is_usable(key) ||
 		 mws_fail(refusal, "it is too weak, or of a kind that is not supported"));

@@ -80,12 +80,13 @@ static bool admit_account(const struct auth *auth, enum mws_proof proof, struct 
 	return auth->account && rules_admit(&auth->rules, auth->account, proof, refusal);
 }
 
-static bool admit_key(const struct auth *auth, struct mws_bytes key, struct mws_error *refusal)
+static bool admit_key(const struct auth *auth, struct mws_bytes key, uint8_t *needed_flags,
+		      struct mws_error *refusal)
 {
 	struct mws_fingerprint name = { "" };
 	mws_fingerprint_bytes(&name, key);
 	return (admit_account(auth, MWS_PROOF_KEY, refusal) &&
-		lists_admit_key(&auth->rules, auth->account, key, refusal)) ||
+		lists_admit_key(&auth->rules, auth->account, key, needed_flags, refusal)) ||
 		mws_fail(refusal, "key %s: %s", name.text, refusal->text);
 }
 
@@ -95,9 +96,15 @@ static bool admit_signature(const struct auth *auth, const struct mws_msg_check_
 	struct mws_sshsig sshsig;
 	if (!mws_sshsig_parse(&sshsig, claim->secret))
 		return mws_fail(refusal, "the signature is malformed");
-	return admit_key(auth, sshsig.public_key, refusal) &&
-		(mws_sshsig_verify(&sshsig, claim->statement) ||
-		 mws_fail(refusal, "the key's signature is wrong"));
+	uint8_t needed = 0;
+	if (!admit_key(auth, sshsig.public_key, &needed, refusal))
+		return false;
+	if (!mws_sshsig_verify(&sshsig, claim->statement))
+		return mws_fail(refusal, "the key's signature is wrong");
+	uint8_t missing = needed & ~mws_ssh_signature_get_flags(sshsig.signature);
+	return !missing ||
+		mws_fail(refusal, "the key was used without %s",
+			 missing & MWS_SSH_FLAG_TOUCHED ? "a touch" : "a PIN (verify-required)");
 }
 
 static bool run_pam(struct auth *auth, const struct mws_msg_check_user *claim, bool decoy,
@@ -140,7 +147,7 @@ static bool admit_user(struct auth *auth, const struct mws_msg_check_user *claim
 static void send_verdict(struct auth *auth, enum mws_check_verdict verdict, struct mws_error *why)
 {
 	mws_utf8_sanitize(why->text, sizeof(why->text), why->text, strlen(why->text));
-	const char *text = verdict == MWS_CHECK_ACCEPTED ? auth->account->pw_name : why->text;
+	const char *text = verdict == MWS_CHECK_ACCEPTED ? auth->entry.pw_name : why->text;
 	send_message(auth,
 		     &(struct mws_msg){ .type = MWS_CHECK_VERDICT,
 					.check_verdict = { verdict, mws_text(text) } });
@@ -160,7 +167,7 @@ static bool serve(struct auth *auth, const struct mws_msg *msg)
 		return false;
 	}
 	if (is_query) {
-		bool good = admit_key(auth, msg->auth_key_query.public_key, &why);
+		bool good = admit_key(auth, msg->auth_key_query.public_key, &(uint8_t){ 0 }, &why);
 		if (!good)
 			hide_timing(auth, KEY_QUERY_US);
 		send_verdict(auth, good ? MWS_CHECK_KEY_WOULD_DO : MWS_CHECK_KEY_WOULD_NOT, &why);

@@ -5,14 +5,16 @@
 #pragma once
 
 #include "compositor/daemon/settings.h"
+#include "compositor/daemon/throttle.h"
 #include "protocol/trust/credential.h"
 #include "protocol/wire/message.h"
 #include <wayland-server-core.h>
 
-/* What every check draws on, borrowed. */
+/* What every check draws on. The pointers are borrowed. */
 struct checks {
 	struct wl_event_loop *loop;
 	const struct settings *settings;
+	struct throttle throttle;
 };
 
 /* Who is asking. */

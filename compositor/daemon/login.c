@@ -251,6 +251,8 @@ static bool begin_password(struct login *login, struct mws_bytes bytes, struct m
 	if (!mws_password_credential_parse(bytes, &user, &password))
 		return false;
 	note_user(login, user);
+	/* A guesser need not wait for the verdict, but must not escape the log. */
+	mws_fail(&login->first_refusal, "the terminal left while its password was checked");
 	check_password(login->check, user, password);
 	return true;
 }

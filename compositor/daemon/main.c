@@ -68,10 +68,14 @@ static void handle_listener_failed(void *data, const struct mws_error *error)
 static const struct listener_handlers listener_handlers = { handle_link_started, handle_listening,
 							    handle_listener_failed };
 
+static void reload(void);
+
 static int handle_signal(int number, void *data)
 {
 	struct daemon *daemon = data;
-	daemon->stopping |= number != SIGCHLD;
+	daemon->stopping |= number == SIGINT || number == SIGTERM;
+	if (number == SIGHUP)
+		reload();
 	while (waitpid(-1, NULL, WNOHANG) > 0)
 		continue;
 	return 0;
@@ -80,7 +84,7 @@ static int handle_signal(int number, void *data)
 static void run(struct daemon *daemon)
 {
 	struct logins *logins = &daemon->logins;
-	static const int signals[] = { SIGINT, SIGTERM, SIGCHLD };
+	static const int signals[] = { SIGHUP, SIGINT, SIGTERM, SIGCHLD };
 	struct wl_event_source *sources[MWS_LENGTH(signals)];
 	signal(SIGCHLD, SIG_DFL);
 	for (size_t i = 0; i < MWS_LENGTH(signals); i++)
@@ -191,6 +195,30 @@ static bool parse_arguments(int argc, char **argv, struct mws_config *config, co
 		 mws_fail(error, "unexpected argument \"%s\"; see mwsd --help", argv[optind]));
 }
 
+static struct {
+	int argc;
+	char **argv;
+	struct settings *settings;
+} invocation;
+
+static void reload(void)
+{
+	struct settings fresh;
+	struct mws_config config = settings_init(&fresh);
+	const char *file = NULL;
+	enum action action;
+	struct mws_error error;
+	optind = 0;
+	if (parse_arguments(invocation.argc, invocation.argv, &config, &file, &action, &error) &&
+	    settings_read(&config, file, &error) && devices_check_settings(&fresh, &error)) {
+		settings_exchange(invocation.settings, &fresh);
+		mws_log(MWS_LOG_INFO, "reloaded the settings");
+	} else {
+		mws_log(MWS_LOG_ERROR, "keeping the old settings: %s", error.text);
+	}
+	mws_config_finish(&config);
+}
+
 int main(int argc, char **argv)
 {
 	mws_log_init("mwsd", MWS_LOG_INFO);
@@ -200,6 +228,9 @@ int main(int argc, char **argv)
 		setenv("XDG_CONFIG_HOME", "/etc", true);
 	struct settings settings;
 	struct mws_config config = settings_init(&settings);
+	invocation.argc = argc;
+	invocation.argv = argv;
+	invocation.settings = &settings;
 	const char *file = NULL;
 	enum action action = ACTION_SERVE;
 	struct mws_error error;

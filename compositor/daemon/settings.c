@@ -4,6 +4,7 @@
 #include "protocol/trust/dane.h"
 #include "protocol/util/paths.h"
 #include <mws_protocol.h>
+#include <string.h>
 
 #define AT(member) .offset = offsetof(struct settings, member)
 
@@ -71,4 +72,17 @@ bool settings_read(struct mws_config *config, const char *file, struct mws_error
 		mws_config_read(config, file ? file : usual.text, file, NULL, error) &&
 		mws_config_set(config, "DNSTrustAnchorFile", MWS_DANE_DEFAULT_ANCHOR, error) &&
 		mws_config_set(config, "AuthorizedKeysFile", ".ssh/authorized_keys", error);
+}
+
+void settings_exchange(struct settings *current, struct settings *fresh)
+{
+	const char *was = current->listen_address, *is = fresh->listen_address;
+	if (current->port != fresh->port || strcmp(was ? was : "", is ? is : "") != 0)
+		mws_log(MWS_LOG_INFO, "a new Port or ListenAddress needs a restart");
+	struct settings old = *current;
+	*current = *fresh;
+	current->port = old.port;
+	current->listen_address = old.listen_address;
+	old.listen_address = fresh->listen_address;
+	*fresh = old;
 }

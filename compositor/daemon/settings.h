@@ -32,3 +32,5 @@ struct settings {
 struct mws_config settings_init(struct settings *settings);
 /* Call after the command line, which wins. A null file is the usual one, if it exists. */
 bool settings_read(struct mws_config *config, const char *file, struct mws_error *error);
+/* Swaps all but where to listen, which a running mwsd cannot change. */
+void settings_exchange(struct settings *current, struct settings *fresh);

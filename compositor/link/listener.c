@@ -1,6 +1,7 @@
 #include "compositor/link/listener.h"
 
 #include "compositor/link/relay.h"
+#include "compositor/link/sandbox.h"
 #include "protocol/util/clock.h"
 #include <errno.h>
 #include <fcntl.h>
@@ -52,7 +53,10 @@ static _Noreturn void become_link(struct listener *listener, int stream, struct 
 		? mws_acceptor_take_caller(listener->acceptor)
 		: mws_acceptor_take_stream(listener->acceptor, stream);
 	mws_acceptor_destroy(listener->acceptor);
-	if (carrier)
+	struct mws_error error;
+	if (!sandbox_confine_link(&error))
+		mws_log(MWS_LOG_ERROR, "%s", error.text);
+	else if (carrier)
 		relay_run(carrier, listener->context, fds);
 	_exit(carrier ? EXIT_SUCCESS : EXIT_FAILURE);
 }

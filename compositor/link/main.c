@@ -105,6 +105,10 @@ int main(void)
 		? create_context(request.listen.certificate, &error)
 		: NULL;
 	struct mws_acceptor *acceptor = context ? create_acceptor(&request.listen, &error) : NULL;
+	if (acceptor && !sandbox_confine_listener(&error)) {
+		mws_acceptor_destroy(acceptor);
+		acceptor = NULL;
+	}
 	answer(daemon, acceptor, &error);
 	int status = acceptor ? EXIT_SUCCESS : EXIT_FAILURE;
 	if (acceptor)

@@ -3,8 +3,10 @@
 #include "compositor/ipc/helper.h"
 #include "compositor/ipc/pam.h"
 #include "compositor/ipc/privilege.h"
+#include "compositor/monitor/cgroup.h"
 #include "compositor/monitor/environment.h"
 #include "compositor/monitor/runtime_dir.h"
+#include "compositor/monitor/session_log.h"
 #include "protocol/util/subprocess.h"
 #include <errno.h>
 #include <fcntl.h>
@@ -22,6 +24,8 @@ struct account {
 	bool has_runtime_dir;
 	pam_handle_t *pam; /* null unless root serves a person */
 	bool has_credentials, has_session;
+	struct cgroup cgroup;
+	struct session_log *log; /* only under root */
 };
 
 /* Nobody is there to answer, nor to read the message of the day. */
@@ -95,8 +99,11 @@ struct account *account_open(const char *user, const char *address, struct accou
 	struct account *account = calloc(1, sizeof(*account));
 	if (!account)
 		mws_fail(error, "out of memory");
-	else if (set_up(account, user, address, error))
+	if (account && set_up(account, user, address, error)) {
+		/* After PAM, which may have moved us to a group of the login's. */
+		cgroup_init(&account->cgroup, limits.memory_mib, limits.tasks);
 		return account;
+	}
 	account_close(account);
 	return NULL;
 }
@@ -105,6 +112,8 @@ void account_close(struct account *account)
 {
 	if (!account)
 		return;
+	session_log_destroy(account->log);
+	cgroup_finish(&account->cgroup);
 	/* With the user's rights, lest what the user left there lead root astray. */
 	if (account->has_runtime_dir &&
 	    privilege_borrow(account->entry.pw_uid, account->entry.pw_gid,
@@ -129,7 +138,8 @@ void account_setenv(struct account *account, const char *name, const char *value
 static bool enter(void *data, struct mws_error *error)
 {
 	const struct account *account = data;
-	if (!privilege_drop(account->entry.pw_uid, account->entry.pw_gid, error))
+	if (!cgroup_join(&account->cgroup, error) ||
+	    !privilege_drop(account->entry.pw_uid, account->entry.pw_gid, error))
 		return false;
 	return chdir(environment_get(&account->environment, "HOME")) == 0 || chdir("/") == 0 ||
 		mws_fail(error, "cannot enter any folder: %s", strerror(errno));
@@ -139,9 +149,15 @@ struct peer *account_start_helper(struct account *account, struct wl_event_loop 
 				  char *const *argv, const struct peer_listener *listener,
 				  void *data, pid_t *pid, struct mws_error *error)
 {
+	if (getuid() == 0 && !account->log &&
+	    !(account->log = session_log_create(loop, account->entry.pw_name))) {
+		mws_fail(error, "cannot make a pipe: %s", strerror(errno));
+		return NULL;
+	}
+	int log_fd = account->log ? session_log_get_fd(account->log) : STDERR_FILENO;
 	struct process_spec spec = { .argv = argv,
 				     .envp = account->environment.variables,
-				     .fds = { -1, -1, STDERR_FILENO },
+				     .fds = { -1, -1, log_fd },
 				     .prepare = enter,
 				     .data = account };
 	return helper_start_from(loop, spec, listener, data, pid, error);

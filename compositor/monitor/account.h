@@ -17,7 +17,7 @@ struct account_limits {
 /* address is the terminal's. It blocks while PAM works. Null on failure. */
 struct account *account_open(const char *user, const char *address, struct account_limits limits,
 			     struct mws_error *error);
-/* Call once the session's processes are gone. */
+/* Call once the session's processes are gone, and before their loop is. */
 void account_close(struct account *account);
 
 /* Sets a variable for the helpers to come. */

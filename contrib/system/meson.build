@@ -2,3 +2,8 @@
 
 install_data('mws.pam', rename: 'mws', install_dir: get_option('sysconfdir') / 'pam.d')
 install_data('mws.sysusers', rename: 'mws.conf', install_dir: 'lib/sysusers.d')
+install_data(
+	'mws.fail2ban',
+	rename: 'mws.conf',
+	install_dir: get_option('sysconfdir') / 'fail2ban/filter.d',
+)

@@ -41,8 +41,16 @@ static bool decode_key(const char *type, const char *base64, struct mws_writer *
 
 bool mws_key_line_parse(char *line, struct mws_writer *key, char **options)
 {
-	char *words[3];
-	for (size_t i = 0; i < MWS_LENGTH(words); i++)
+	char *words[3] = { line };
+	for (bool quoted = false; *line && (quoted || !strchr(" \t", *line)); line++) {
+		if (line[0] == '\\' && line[1] == '"')
+			line++;
+		else if (*line == '"')
+			quoted = !quoted;
+	}
+	if (*line)
+		*line++ = '\0';
+	for (size_t i = 1; i < MWS_LENGTH(words); i++)
 		words[i] = mws_next_word(&line);
 	*options = NULL;
 	if (decode_key(words[0], words[1], key))
@@ -51,42 +59,28 @@ bool mws_key_line_parse(char *line, struct mws_writer *key, char **options)
 	return decode_key(words[1], words[2], key);
 }
 
-/* These only allow what a line with no options allows anyway. */
-static bool options_are_harmless(char *options)
-{
-	static const char *const harmless[] = { "agent-forwarding", "port-forwarding", "pty",
-						"user-rc", "X11-forwarding" };
-	for (const char *option; (option = strsep(&options, ","));) {
-		size_t i = 0;
-		while (i < MWS_LENGTH(harmless) && strcasecmp(option, harmless[i]) != 0)
-			i++;
-		if (i == MWS_LENGTH(harmless))
-			return false;
-	}
-	return true;
-}
-
-bool mws_authorized_keys_admit(const char *path, struct mws_bytes key, struct mws_error *refusal)
+bool mws_authorized_keys_admit(const char *path, struct mws_bytes key, struct mws_key_use *use,
+			       struct mws_error *refusal)
 {
 	struct mws_lines lines;
 	if (!mws_lines_open(&lines, path, false, refusal))
 		return false;
+	enum mws_key_ruling ruling = MWS_KEY_NOT_BY_THIS_LINE;
 	bool found = false;
 	unsigned damaged_line = 0;
-	char *options = NULL;
-	for (char *line; !found && (line = mws_lines_next(&lines));) {
+	for (char *line; ruling == MWS_KEY_NOT_BY_THIS_LINE && (line = mws_lines_next(&lines));) {
 		uint8_t space[MWS_SSH_MAX_KEY_SIZE];
 		struct mws_writer listed = { .data = space, .capacity = sizeof(space) };
-		if (mws_key_line_parse(line, &listed, &options))
-			found = mws_bytes_equal(mws_written(&listed), key);
-		else if (!damaged_line)
-			damaged_line = lines.number;
+		char *options;
+		if (!mws_key_line_parse(line, &listed, &options)) {
+			damaged_line = damaged_line ? damaged_line : lines.number;
+		} else if (mws_bytes_equal(mws_written(&listed), key)) {
+			found = true;
+			if ((ruling = mws_key_options_judge(options, use, refusal)) !=
+			    MWS_KEY_ALLOWED)
+				mws_lines_fail(&lines, refusal, "%s", refusal->text);
+		}
 	}
-	bool admitted = found && options_are_harmless(options);
-	if (!found)
-		not_listed(path, damaged_line, refusal);
-	else if (!admitted)
-		mws_lines_fail(&lines, refusal, "its options restrict it, and cannot be enforced");
 	mws_lines_close(&lines);
-	return admitted;
+	return found ? ruling == MWS_KEY_ALLOWED : not_listed(path, damaged_line, refusal);
 }

@@ -95,6 +95,9 @@ enum mws_key_file_kind mws_key_file_inspect(const char *path, struct mws_writer 
 		return MWS_KEY_FILE_UNUSABLE;
 	enum mws_key_file_kind kind = loaded.key ? MWS_KEY_FILE_OPEN : MWS_KEY_FILE_LOCKED;
 	EVP_PKEY_free(loaded.key);
+	/* Its private half is in the token, which only an agent can reach. */
+	if (mws_ssh_key_is_security_key(mws_written(public_key)))
+		return MWS_KEY_FILE_PUBLIC;
 	if (kind == MWS_KEY_FILE_LOCKED && !loaded.locked)
 		kind = read_public_file(path, "", public_key) ? MWS_KEY_FILE_PUBLIC
 							      : MWS_KEY_FILE_UNUSABLE;

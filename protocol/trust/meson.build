@@ -13,6 +13,7 @@ trust = declare_dependency(
 		'greeting.c',
 		'identity.c',
 		'key_file.c',
+		'key_options.c',
 		'known_hosts.c',
 		'list_file.c',
 		'local_socket.c',

@@ -5,9 +5,12 @@
 #include <openssl/ec.h>
 #include <openssl/evp.h>
 #include <openssl/param_build.h>
+#include <openssl/sha.h>
+#include <string.h>
 
 enum {
 	ED25519_KEY_SIZE = 32,
+	SECURITY_TRAILER_SIZE = 5, /* flags and a counter, after a security key's signature */
 	MAX_NUMBERS = 8, /* of an RSA private key */
 };
 
@@ -35,6 +38,10 @@ static const struct algorithm algorithms[] = {
 	  SN_secp521r1 },
 	{ RSA_PKCS1, "ssh-rsa", "rsa-sha2-512", "RSA", "SHA512", NULL, NULL },
 	{ RSA_PKCS1, "ssh-rsa", "rsa-sha2-256", "RSA", "SHA256", NULL, NULL },
+	{ ED25519, "sk-ssh-ed25519@openssh.com", "sk-ssh-ed25519@openssh.com", "ED25519", NULL,
+	  NULL, NULL },
+	{ ECDSA, "sk-ecdsa-sha2-nistp256@openssh.com", "sk-ecdsa-sha2-nistp256@openssh.com", "EC",
+	  "SHA256", "nistp256", SN_X9_62_prime256v1 },
 };
 
 /* A key's parameters on their way into OpenSSL, which borrows the numbers until the end. */
@@ -197,11 +204,21 @@ static EVP_PKEY *read_key(struct mws_reader *reader, bool private)
 	return key;
 }
 
-static EVP_PKEY *read_public(struct mws_bytes public_key)
+/* Signatures begin with their type too. */
+bool mws_ssh_key_is_security_key(struct mws_bytes public_key)
+{
+	struct mws_bytes type = mws_ssh_key_get_type(public_key);
+	return type.size > 3 && memcmp(type.data, "sk-", 3) == 0;
+}
+
+/* application gets what a security key was made for. */
+static EVP_PKEY *read_public(struct mws_bytes public_key, struct mws_bytes *application)
 {
 	struct mws_reader reader = { .rest = public_key };
 	EVP_PKEY *key = public_key.size <= MWS_SSH_MAX_KEY_SIZE ? read_key(&reader, false) : NULL;
-	if (key && !reader.rest.size &&
+	if (mws_ssh_key_is_security_key(public_key))
+		*application = read_string(&reader);
+	if (key && !reader.failed && !reader.rest.size &&
 	    (!EVP_PKEY_is_a(key, "RSA") || EVP_PKEY_get_bits(key) >= MWS_SSH_MIN_RSA_BITS))
 		return key;
 	EVP_PKEY_free(key);
@@ -210,7 +227,7 @@ static EVP_PKEY *read_public(struct mws_bytes public_key)
 
 EVP_PKEY *mws_ssh_key_read_private(struct mws_reader *reader)
 {
-	return read_key(reader, true);
+	return mws_ssh_key_is_security_key(reader->rest) ? NULL : read_key(reader, true);
 }
 
 struct mws_bytes mws_ssh_key_get_type(struct mws_bytes public_key)
@@ -220,7 +237,7 @@ struct mws_bytes mws_ssh_key_get_type(struct mws_bytes public_key)
 
 bool mws_ssh_key_is_usable(struct mws_bytes public_key)
 {
-	EVP_PKEY *key = read_public(public_key);
+	EVP_PKEY *key = read_public(public_key, &(struct mws_bytes){ 0 });
 	bool usable = key;
 	EVP_PKEY_free(key);
 	return usable;
@@ -317,7 +334,8 @@ bool mws_ssh_key_verify(struct mws_bytes public_key, struct mws_bytes data,
 	struct mws_bytes type = read_string(&reader);
 	struct mws_bytes value = read_string(&reader);
 	const struct algorithm *algorithm = find_by_name(mws_ssh_key_get_type(public_key), type);
-	if (!algorithm || !type.size || !value.size || reader.rest.size)
+	size_t trailer_size = mws_ssh_key_is_security_key(public_key) ? SECURITY_TRAILER_SIZE : 0;
+	if (!algorithm || !type.size || !value.size || reader.rest.size != trailer_size)
 		return false;
 	uint8_t space[MWS_SSH_MAX_SIGNATURE_SIZE];
 	if (algorithm->family == ECDSA) {
@@ -326,7 +344,16 @@ bool mws_ssh_key_verify(struct mws_bytes public_key, struct mws_bytes data,
 			return false;
 		value = mws_written(&der);
 	}
-	EVP_PKEY *key = read_public(public_key);
+	struct mws_bytes application = { 0 };
+	EVP_PKEY *key = read_public(public_key, &application);
+	/* A security key signs digests of its application and the data, around the trailer. */
+	uint8_t wrapped[2 * SHA256_DIGEST_LENGTH + SECURITY_TRAILER_SIZE];
+	if (trailer_size) {
+		SHA256(application.data, application.size, wrapped);
+		memcpy(wrapped + SHA256_DIGEST_LENGTH, reader.rest.data, trailer_size);
+		SHA256(data.data, data.size, wrapped + SHA256_DIGEST_LENGTH + trailer_size);
+		data = (struct mws_bytes){ wrapped, sizeof(wrapped) };
+	}
 	EVP_MD_CTX *context = EVP_MD_CTX_new();
 	bool good = key && context &&
 		EVP_DigestVerifyInit_ex(context, NULL, algorithm->digest, NULL, NULL, key, NULL) >
@@ -335,4 +362,11 @@ bool mws_ssh_key_verify(struct mws_bytes public_key, struct mws_bytes data,
 	EVP_MD_CTX_free(context);
 	EVP_PKEY_free(key);
 	return good;
+}
+
+uint8_t mws_ssh_signature_get_flags(struct mws_bytes signature)
+{
+	return mws_ssh_key_is_security_key(signature)
+		? signature.data[signature.size - SECURITY_TRAILER_SIZE]
+		: MWS_SSH_FLAG_TOUCHED;
 }

@@ -11,12 +11,19 @@
 /* The width of a string's length. */
 #define MWS_SSH_STRING 4
 
+/* What a security key ("sk-") says of its user when it signs. */
+#define MWS_SSH_FLAG_TOUCHED 0x01
+#define MWS_SSH_FLAG_VERIFIED 0x04
+
 /* "ssh-ed25519" and its like. */
 struct mws_bytes mws_ssh_key_get_type(struct mws_bytes public_key);
 /* Whether it is well formed, strong enough, and of a kind that we can verify. */
 bool mws_ssh_key_is_usable(struct mws_bytes public_key);
 bool mws_ssh_key_verify(struct mws_bytes public_key, struct mws_bytes data,
 			struct mws_bytes signature);
+bool mws_ssh_key_is_security_key(struct mws_bytes public_key);
+/* Of a verified signature. Other kinds of key need no touch, and count as touched. */
+uint8_t mws_ssh_signature_get_flags(struct mws_bytes signature);
 
 /* Reads a key as OpenSSH's private key files hold it. Null on failure. */
 EVP_PKEY *mws_ssh_key_read_private(struct mws_reader *reader);

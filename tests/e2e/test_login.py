@@ -278,3 +278,25 @@ def test_mwsd_takes_its_listener_with_it(workstation):
     workstation.daemon.terminate()
     assert workstation.daemon.finish() == 0
     assert not descendants()
+
+
+@pytest.mark.parametrize("kind", ["ed25519-sk", "ecdsa-sk"])
+def test_a_security_key_in_the_agent(terminal, workstation, laptop, install, kind):
+    token = install.bin / "mws-security-key.so"
+    agent = {"SSH_AUTH_SOCK": laptop.runtime / "agent"}
+    laptop.start("ssh-agent", "-D", "-P", token, "-a", agent["SSH_AUTH_SOCK"])
+    eventually(agent["SSH_AUTH_SOCK"].exists, "the agent")
+    for made_with, options, complaint in [
+        ("application=ssh:a", "", None),
+        ("application=ssh:a", "verify-required", "without a PIN"),
+        ("no-touch-required", "", "without a touch"),
+        ("no-touch-required", "no-touch-required", None),
+    ]:
+        authorize(
+            workstation, f"{options} " + new_key(terminal, "-t", kind, "-w", token, "-O", made_with)
+        )
+        laptop.run("ssh-add", "-S", token, terminal.key, env=agent, check=True)
+        result = terminal.run("true", env=agent)
+        assert result.returncode == (255 if complaint else 0)
+        assert "is not an" not in result.stderr
+        workstation.daemon.err.expect(complaint or "accepted")

@@ -82,6 +82,10 @@ class Server(Workstation):
             self.host.run("/usr/sbin/chpasswd", input=f"{name}:{password}\n", check=True)
         return user
 
+    def add_pam(self, *lines):
+        """Adds to the end of the shipped PAM file."""
+        self.append("pam.d/mws", "".join(f"{line}\n" for line in lines))
+
     def enroll(self, terminal):
         """Admits a device for every user, and for the greeter."""
         self.append("mws/authorized_devices", terminal.fingerprint())

@@ -127,7 +127,28 @@ static void test_authorized_keys(void **state)
 		{ "restrict " OTHER_KEY "\n" KEY, NULL },
 		{ "restrict " KEY "\n" KEY, "keys line 1: its options restrict it" },
 		{ "\ncommand=\"echo \\\"a b\\\"\" " KEY, "keys line 2: its options restrict it" },
-		{ "pty,from=\"10.0.0.1\" " KEY, "its options restrict it" },
+		{ "pty,from=\"10.0.0.1\" " KEY, "from= does not allow 192.0.2.7" },
+		{ "FROM=\"10.0.0.1,192.0.2.*\",pty " KEY, NULL },
+		{ "from=\"192.0.2.0/29\" " KEY, NULL },
+		{ "from=\"192.0.2.0/30\" " KEY, "from=" },
+		{ "from=\"*,!192.0.2.7\" " KEY, "from=" },
+		{ "from=\"*,!*.example.org\" " KEY, "from=" },
+		{ "from=\"*.example.org,192.0.2.7\" " KEY, NULL },
+		{ "from=\"::/0\" " KEY, "from=" },
+		{ "from=\"*,192.0.2.0/33\" " KEY, "from=" },
+		{ "from=\"\" " KEY, "from=" },
+		{ "from=\"*\",command=\"true\" " KEY, "cannot be enforced" },
+		{ "from=192.0.2.7 " KEY, "malformed" },
+		{ "from=\"*\"x " KEY, "malformed" },
+		{ "expiry-time=\"202701150800Z\" " KEY, NULL },
+		{ "expiry-time=\"20270115075959Z\" " KEY, "has passed" },
+		{ "expiry-time=\"20270117\" " KEY, NULL },
+		{ "expiry-time=\"20271340\" " KEY, "malformed" },
+		{ "expiry-time=\"2099\" " KEY, "malformed" },
+		{ "restrict,pty " KEY, "X11-forwarding" },
+		{ "restrict,pty,X11-forwarding " KEY, NULL },
+		{ "no-port-forwarding,no-agent-forwarding " KEY, NULL },
+		{ "from=\"10.0.0.1\" " KEY "\nfrom=\"192.0.2.7\" " KEY, NULL },
 		{ "no-pty " KEY, "its options restrict it" },
 		{ "cert-authority " KEY, "its options restrict it" },
 		{ "command=\"echo " KEY "\" " OTHER_KEY, "it is not in keys" },
@@ -137,12 +158,14 @@ static void test_authorized_keys(void **state)
 		{ "#" KEY, "it is not in keys" },
 	};
 	char line[] = KEY, *options;
+	struct mws_key_use use = { .address = "192.0.2.7",
+				   .now = 1800000000 }; /* 2027-01-15 08:00Z */
 	uint8_t space[128];
 	struct mws_writer key = { .data = space, .capacity = sizeof(space) };
 	assert_true(mws_key_line_parse(line, &key, &options));
 	for (size_t i = 0; i < MWS_LENGTH(cases); i++) {
 		scratch_write("keys", cases[i].text);
-		assert_int_equal(mws_authorized_keys_admit("keys", mws_written(&key), &error),
+		assert_int_equal(mws_authorized_keys_admit("keys", mws_written(&key), &use, &error),
 				 !cases[i].refusal);
 		if (cases[i].refusal)
 			assert_contains(error.text, cases[i].refusal);

@@ -43,7 +43,8 @@ static void test_every_kind_of_key_agrees_with_ssh_keygen(void **state)
 		struct mws_writer key = WRITER(MWS_SSH_MAX_KEY_SIZE);
 		struct mws_writer sshsig = WRITER(MWS_SSHSIG_MAX_SIZE);
 		assert_int_equal(mws_key_file_inspect("key", &key, &error), MWS_KEY_FILE_OPEN);
-		assert_true(mws_authorized_keys_admit("authorized", mws_written(&key), &error));
+		assert_true(mws_authorized_keys_admit("authorized", mws_written(&key),
+						      &(struct mws_key_use){ 0 }, &error));
 		assert_int_equal(mws_key_file_sign("key", "", mws_text("hello"), &sshsig, &error),
 				 MWS_SIGN_DONE);
 		assert_true(verify(mws_written(&sshsig), "hello"));
