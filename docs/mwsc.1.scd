@@ -6,9 +6,9 @@ mwsc - run a graphical program on another machine, and show its windows here
 
 # SYNOPSIS
 
-*mwsc* [_options_] [_user_@]_host_ _command_ ...++
-*mwsc* [_options_] *-h* [_user_@]_host_ [*-c*] _command_ ...++
-*mwsc* [_options_] *-l* [*-c*] _command_ ...++
+*mwsc* [_options_] [_user_@]_host_ [_command_ ...]++
+*mwsc* [_options_] *-h* [_user_@]_host_ [[*-c*] _command_ ...]++
+*mwsc* [_options_] *-l* [[*-c*] _command_ ...]++
 *mwsc* [_options_] *--list*|*--resume*[=_id_]|*--end*=_id_ [_user_@]_host_++
 *mwsc* [_options_] *--enroll* [_user_@]_host_++
 *mwsc* *--fingerprint*
@@ -19,6 +19,9 @@ mwsc - run a graphical program on another machine, and show its windows here
 _command_ in it. Each of the command's windows is a window on the local Wayland
 desktop. Without a desktop the command still runs, and its windows are not
 shown.
+
+With no command it shows the host's greeter, *mwsdm*(8): log in there, and resume
+a session or start one. If a _user_ is named, that user's keys are tried first.
 
 The command runs through the user's login shell, in the home folder, with its
 standard input, output and error joined to those of *mwsc*. It has no terminal.

@@ -1,6 +1,7 @@
 #include "compositor/ipc/peer.h"
 
 #include <stdlib.h>
+#include <string.h>
 
 struct peer {
 	struct wl_event_loop *loop;
@@ -35,8 +36,11 @@ static bool deliver(struct peer *peer, struct mws_frame frame)
 {
 	struct mws_msg msg;
 	struct mws_fault fault;
-	if (mws_msg_unpack(frame, &msg, &fault) &&
-	    peer->listener->message(peer->data, &msg, &fault))
+	bool unpacked = mws_msg_unpack(frame, &msg, &fault);
+	bool handled = unpacked && peer->listener->message(peer->data, &msg, &fault);
+	if (unpacked && mws_spec_is_private(msg.type))
+		explicit_bzero((void *)frame.bytes.data, frame.bytes.size);
+	if (handled)
 		return true;
 	mws_log(MWS_LOG_DEBUG, "refused a message: %s", fault.error.text);
 	/* Never answer an error with an error: two ends could go on for ever. */

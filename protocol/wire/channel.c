@@ -28,6 +28,7 @@ struct span {
 struct mws_channel {
 	int fd;
 	bool write_broken, read_broken;
+	bool wipes; /* what it has written, since some was private */
 	size_t max_backlog;
 	uint64_t sent_bytes;
 	struct span in, out;
@@ -146,6 +147,7 @@ static void end_entry(struct mws_channel *channel, struct mws_frame frame)
 
 void mws_channel_send(struct mws_channel *channel, const struct mws_msg *msg)
 {
+	channel->wipes |= mws_spec_is_private(msg->type);
 	struct mws_writer writer;
 	struct mws_frame frame;
 	if (begin_entry(channel, &writer) && mws_msg_pack(msg, &writer, &frame))
@@ -196,6 +198,8 @@ bool mws_channel_flush(struct mws_channel *channel)
 		return !channel->write_broken;
 	}
 	fd_queue_clear(&channel->fds_out);
+	if (channel->wipes)
+		explicit_bzero(iov.iov_base, written);
 	out->start += written;
 	return true;
 }

@@ -15,6 +15,12 @@ static const struct {
 	[MWS_ROUTE_ANY] = { 0, MWS_STREAM_COUNT - 1 },
 };
 
+bool mws_spec_is_private(uint16_t type)
+{
+	const struct mws_spec *spec = mws_spec_find(type);
+	return spec && spec->flags & MWS_SPEC_PRIVATE;
+}
+
 bool mws_route_allows(enum mws_route route, uint16_t stream)
 {
 	return stream >= route_streams[route].first && stream <= route_streams[route].last;

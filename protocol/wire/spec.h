@@ -32,7 +32,7 @@ enum mws_phase {
 enum mws_spec_flag {
 	MWS_SPEC_PLAIN = 0,
 	MWS_SPEC_EXACT = 1 << 0, /* the draft fixes the payload: nothing may follow it */
-	MWS_SPEC_PRIVATE = 1 << 1, /* traces leave its fields out */
+	MWS_SPEC_PRIVATE = 1 << 1, /* traces leave its fields out, and channels wipe it */
 };
 
 struct mws_spec {
@@ -46,6 +46,8 @@ struct mws_spec {
 
 /* Null for an unknown opcode. */
 const struct mws_spec *mws_spec_find(uint16_t type);
+
+bool mws_spec_is_private(uint16_t type);
 
 bool mws_route_allows(enum mws_route route, uint16_t stream);
 /* The lowest stream of a route. */

@@ -106,6 +106,29 @@ def test_a_wrong_password_is_asked_for_again(server, ada, portal, desktop):
     page(desktop, "User name")
 
 
+def memory_holds(pid, secret):
+    maps = [line.split() for line in Path(f"/proc/{pid}/maps").read_text().splitlines()]
+    spans = [[int(end, 16) for end in m[0].split("-")] for m in maps if m[1] == "rw-p"]
+    with open(f"/proc/{pid}/mem", "rb", buffering=0) as memory:
+        return any(
+            secret in os.pread(memory.fileno(), end - start, start)
+            for start, end in spans
+            if end - start < 1 << 26  # not a sanitizer's shadow
+        )
+
+
+def test_no_copy_of_a_password_stays(server, portal, desktop):
+    password = "longer-than-the-messages-that-follow-it-" * 3
+    server.add_user("ada", password)
+    server.start()
+    portal.start()
+    page(desktop, "User name")
+    desktop.type(f"ada\n{password}\n")
+    page(desktop, "Sessions")
+    for pid in [server.daemon.pid, *greeter_processes(server)]:
+        assert memory_holds(pid, b"PATH=") and not memory_holds(pid, password[-24:].encode())
+
+
 def test_a_one_time_code(server, ada, portal, desktop):
     # The secret and its first code are those of RFC 4226, appendix D.
     server.write("users.oath", f"HOTP ada - {b'12345678901234567890'.hex()}\n")
