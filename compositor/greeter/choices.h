@@ -30,7 +30,7 @@ struct choices {
 /* A desktop or a program. The texts are copied, and may be any bytes. */
 struct choice *choice_create(enum choice_kind kind, const char *name, const char *detail,
 			     const char *command);
-void choice_destroy(void *choice);
+void choice_destroy(void *data);
 
 /* Owns offers, an array of choices that destroys them. */
 void choices_init(struct choices *choices, GPtrArray *offers);

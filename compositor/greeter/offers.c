@@ -28,9 +28,12 @@ static void append_word(GString *command, const char *word)
 static void drop_field_codes(char *word)
 {
 	char *out = word;
-	for (; *word; word++)
-		if (*word != '%' || !word[1] || *++word == '%')
+	for (; *word; word++) {
+		bool is_code = word[0] == '%' && word[1];
+		word += is_code;
+		if (!is_code || *word == '%')
 			*out++ = *word;
+	}
 	*out = '\0';
 }
 

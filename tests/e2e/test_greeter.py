@@ -89,7 +89,8 @@ def test_log_in_by_typing_and_start_a_program(server, ada, portal, desktop):
     server.daemon.err.expect(r"accepted \S+ port \d+: user ada, device \S+, by GREETER")
     assert [node["name"] for node in desktop.nodes()] == ["Beta"]
     assert ada.run("pgrep", "-u", "ada", "-x", "foot").returncode == 0
-    assert len(processes) == 2 and wait_gone(processes)
+    assert len(processes) == 2
+    assert wait_gone(processes)
 
 
 def test_a_wrong_password_is_asked_for_again(server, ada, portal, desktop):
@@ -126,7 +127,8 @@ def test_no_copy_of_a_password_stays(server, portal, desktop):
     desktop.type(f"ada\n{password}\n")
     page(desktop, "Sessions")
     for pid in [server.daemon.pid, *greeter_processes(server)]:
-        assert memory_holds(pid, b"PATH=") and not memory_holds(pid, password[-24:].encode())
+        assert memory_holds(pid, b"PATH=")
+        assert not memory_holds(pid, password[-24:].encode())
 
 
 def test_a_one_time_code(server, ada, portal, desktop):
@@ -277,7 +279,7 @@ def test_a_device_on_probation_gets_no_greeter(server, ada, laptop):
     assert at_greeter(terminal).expect_error() == (701, raw.AUTH_RESPONSE, True)
 
 
-@pytest.mark.parametrize("options, room", [({"MaxGreeters": 2}, 2), ({}, 8)])
+@pytest.mark.parametrize(("options", "room"), [({"MaxGreeters": 2}, 2), ({}, 8)])
 def test_greeters_are_limited_in_all_and_for_each_device(server, portal, options, room):
     server.start(**options)
     for _ in range(room):
@@ -294,6 +296,7 @@ def test_an_idle_greeter_is_closed_and_makes_room(server, portal):
 
 def test_without_a_desktop_it_says_so_or_takes_a_screenshot(terminal):
     result = terminal.run()
-    assert result.returncode == 255 and "the greeter cannot be shown" in result.stderr
+    assert result.returncode == 255
+    assert "the greeter cannot be shown" in result.stderr
     terminal.run(arguments=["--screenshot", "greeter.png"], check=True)
     assert (terminal.host.home / "greeter.png").read_bytes().startswith(b"\x89PNG")
