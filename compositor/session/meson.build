@@ -26,6 +26,7 @@ session_sources = xwayland_sources + files(
 	'toplevel.c',
 	'view.c',
 	'window.c',
+	'wishes.c',
 )
 
 # wlroots' headers include these.

@@ -16,6 +16,7 @@ struct layer {
 	struct wlr_fbox source; /* in the image */
 	enum wl_output_transform transform;
 	struct wlr_box place; /* in the root surface's coordinates */
+	struct wlr_box input; /* likewise */
 	pixman_region32_t damage; /* in the image */
 	bool opaque;
 };
@@ -50,6 +51,9 @@ static void collect_layer(struct wlr_surface *surface, int x, int y, void *data)
 		return;
 	}
 	pixman_image_ref(layer.image);
+	const pixman_box32_t *input = pixman_region32_extents(&surface->input_region);
+	layer.input = (struct wlr_box){ x + input->x1, y + input->y1, input->x2 - input->x1,
+					input->y2 - input->y1 };
 	wlr_surface_get_buffer_source_box(surface, &layer.source);
 	pixman_box32_t all = { 0, 0, layer.place.width, layer.place.height };
 	layer.opaque = pixman_image_get_format(layer.image) == PIXMAN_x8r8g8b8 ||
@@ -186,13 +190,13 @@ static void show_alone(struct scene *scene, const struct layer *layer, pixman_re
 	scene->flattened = false;
 }
 
-static struct wlr_box bounds_of(const struct wl_array *layers)
+static struct wlr_box bounds_of(const struct wl_array *layers, bool of_input)
 {
 	pixman_region32_t all;
 	pixman_region32_init(&all);
 	const struct layer *layer;
 	wl_array_for_each(layer, layers)
-		add_box(&all, layer->place);
+		add_box(&all, of_input ? layer->input : layer->place);
 	pixman_box32_t box = *pixman_region32_extents(&all);
 	pixman_region32_fini(&all);
 	return (struct wlr_box){ box.x1, box.y1, box.x2 - box.x1, box.y2 - box.y1 };
@@ -244,7 +248,7 @@ static void find_damage(const struct scene *scene, struct wl_array *layers, int 
 static bool flatten(struct scene *scene, struct wl_array *layers, int scale,
 		    pixman_region32_t *damage)
 {
-	if (!prepare_flat(scene, bounds_of(layers), scale, damage))
+	if (!prepare_flat(scene, bounds_of(layers, false), scale, damage))
 		return false;
 	struct wlr_box all = pixel_box(&scene->bounds, &scene->bounds, scale);
 	pixman_box32_t whole = { 0, 0, all.width, all.height };
@@ -286,6 +290,7 @@ bool scene_render(struct scene *scene, struct wlr_surface *root, int scale,
 	/* What this pass captured went unseen, so the next must start afresh. */
 	if (!shown)
 		scene->flattened = false;
+	scene->input = bounds_of(&layers, true);
 	release_layers(&scene->layers);
 	scene->layers = layers;
 	return shown;

@@ -13,6 +13,7 @@ struct scene {
 	pixman_image_t *image;
 	/* What the image shows, in the root surface's coordinates. */
 	struct wlr_box bounds;
+	struct wlr_box input; /* around all that takes the pointer, likewise */
 	bool opaque;
 
 	bool flattened;

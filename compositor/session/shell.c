@@ -29,8 +29,9 @@ bool shell_init(struct shell *shell, struct wl_display *display, struct windows 
 	struct wlr_xdg_shell *xdg = wlr_xdg_shell_create(display, 6);
 	struct wlr_xdg_decoration_manager_v1 *decorations =
 		wlr_xdg_decoration_manager_v1_create(display);
-	if (!xdg || !decorations)
+	if (!xdg || !decorations || !wishes_init(&shell->wishes, display, windows, seat))
 		return false;
+	xdg->ping_timeout = WINDOW_HUNG_MS;
 	hook(&xdg->events.new_toplevel, &shell->new_toplevel, handle_new_toplevel);
 	hook(&xdg->events.new_popup, &shell->new_popup, handle_new_popup);
 	hook(&decorations->events.new_toplevel_decoration, &shell->new_decoration,
@@ -40,6 +41,7 @@ bool shell_init(struct shell *shell, struct wl_display *display, struct windows 
 
 void shell_finish(struct shell *shell)
 {
+	wishes_finish(&shell->wishes);
 	unhook(&shell->new_toplevel);
 	unhook(&shell->new_popup);
 	unhook(&shell->new_decoration);

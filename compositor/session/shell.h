@@ -2,11 +2,12 @@
 #pragma once
 
 #include "compositor/session/seat.h"
-#include "compositor/session/window.h"
+#include "compositor/session/wishes.h"
 
 struct shell {
 	struct windows *windows;
 	const struct seat *seat;
+	struct wishes wishes;
 
 	struct wl_listener new_toplevel;
 	struct wl_listener new_popup;

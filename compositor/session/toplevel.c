@@ -27,6 +27,7 @@ struct toplevel {
 	struct wl_listener commit;
 	struct wl_listener unmap;
 	struct wl_listener destroy;
+	struct wl_listener ping_timeout;
 	struct wl_listener set_title;
 	struct wl_listener set_app_id;
 	struct wl_listener set_parent;
@@ -149,10 +150,16 @@ static void close_toplevel(struct window *window)
 	wlr_xdg_toplevel_send_close(toplevel_from_window(window)->xdg);
 }
 
+static void ping(struct window *window)
+{
+	wlr_xdg_surface_ping(toplevel_from_window(window)->xdg->base);
+}
+
 static const struct window_impl toplevel_impl = {
 	.get_geometry = get_geometry,
 	.set_state = set_state,
 	.close = close_toplevel,
+	.ping = ping,
 };
 
 static void open_window(struct toplevel *toplevel)
@@ -194,6 +201,7 @@ static void handle_commit(struct wl_listener *listener, void *data)
 		return;
 	}
 	note_answer(toplevel);
+	window_mark(&toplevel->window, MWS_STATE_HUNG, 0);
 	struct mws_msg_configure_window limits = get_limits(toplevel->xdg);
 	if (window_limits_differ(&toplevel->window, &limits))
 		describe(toplevel);
@@ -203,6 +211,12 @@ static void handle_unmap(struct wl_listener *listener, void *data)
 {
 	struct toplevel *toplevel = wl_container_of(listener, toplevel, unmap);
 	window_finish(&toplevel->window);
+}
+
+static void handle_ping_timeout(struct wl_listener *listener, void *data)
+{
+	struct toplevel *toplevel = wl_container_of(listener, toplevel, ping_timeout);
+	window_mark(&toplevel->window, MWS_STATE_HUNG, MWS_STATE_HUNG);
 }
 
 static void handle_set_title(struct wl_listener *listener, void *data)
@@ -333,6 +347,7 @@ static void handle_destroy(struct wl_listener *listener, void *data)
 	unhook(&toplevel->commit);
 	unhook(&toplevel->unmap);
 	unhook(&toplevel->destroy);
+	unhook(&toplevel->ping_timeout);
 	unhook(&toplevel->set_title);
 	unhook(&toplevel->set_app_id);
 	unhook(&toplevel->set_parent);
@@ -359,6 +374,7 @@ void toplevel_create(struct wlr_xdg_toplevel *xdg, struct windows *windows, cons
 	hook(&xdg->base->surface->events.commit, &toplevel->commit, handle_commit);
 	hook(&xdg->base->surface->events.unmap, &toplevel->unmap, handle_unmap);
 	hook(&xdg->events.destroy, &toplevel->destroy, handle_destroy);
+	hook(&xdg->base->events.ping_timeout, &toplevel->ping_timeout, handle_ping_timeout);
 	hook(&xdg->events.set_title, &toplevel->set_title, handle_set_title);
 	hook(&xdg->events.set_app_id, &toplevel->set_app_id, handle_set_app_id);
 	hook(&xdg->events.set_parent, &toplevel->set_parent, handle_set_parent);

@@ -21,12 +21,14 @@ static void handle_describe(struct wl_listener *listener, void *data)
 {
 	struct view *view = wl_container_of(listener, view, describe);
 	struct mws_msg msg = view->window->description;
-	if (msg.type == MWS_CONFIGURE_WINDOW)
+	if (msg.type == MWS_CONFIGURE_WINDOW) {
 		msg.configure_window.window_id = view->window->id;
-	else if (msg.type == MWS_POPUP_PLACE)
+		msg.configure_window.states |= view->window->marks;
+	} else if (msg.type == MWS_POPUP_PLACE) {
 		msg.popup_place.window_id = view->window->id;
-	else
+	} else {
 		return;
+	}
 	/* The user may have maximised it, or undone that, without the program's asking. */
 	if (msg.type == MWS_CONFIGURE_WINDOW && view->window->was_shown)
 		msg.configure_window.states = (msg.configure_window.states & ~RESTORED_STATES) |

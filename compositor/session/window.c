@@ -40,9 +40,15 @@ static int16_t logical_offset(const struct window *window, int from, int to)
 	return MWS_CLAMP(window_to_logical(window, offset), INT16_MIN, INT16_MAX);
 }
 
+static uint16_t margin(const struct window *window, int from, int to)
+{
+	return MWS_MAX(0, logical_offset(window, from, to));
+}
+
 static void describe_shape(struct window *window)
 {
 	const struct wlr_box *bounds = &window->scene.bounds;
+	const struct wlr_box *input = &window->scene.input;
 	struct mws_image image = scene_get_image(&window->scene);
 	struct wlr_box geometry = window->impl->get_geometry(window);
 	if (wlr_box_empty(&geometry))
@@ -59,6 +65,11 @@ static void describe_shape(struct window *window)
 		.geometry_height = logical_side(window, MWS_MIN(geometry.height, bounds->height)),
 		.opaque = window->scene.opaque,
 		.state_serial = window->state_serial,
+		.input_left = margin(window, bounds->x, input->x),
+		.input_top = margin(window, bounds->y, input->y),
+		.input_right = margin(window, input->x + input->width, bounds->x + bounds->width),
+		.input_bottom =
+			margin(window, input->y + input->height, bounds->y + bounds->height),
 	};
 }
 
@@ -155,6 +166,15 @@ bool window_limits_differ(const struct window *window, const struct mws_msg_conf
 		info->max_width != told->max_width || info->max_height != told->max_height;
 }
 
+void window_mark(struct window *window, uint32_t mask, uint32_t states)
+{
+	uint32_t marks = (window->marks & ~mask) | states;
+	if (!window->id || window->kind != MWS_WINDOW_TOPLEVEL || marks == window->marks)
+		return;
+	window->marks = marks;
+	window_describe(window);
+}
+
 void window_kill(const struct window *window)
 {
 	pid_t pid = window->pid;
@@ -196,6 +216,8 @@ void window_set_hidden(struct window *window, bool hidden)
 
 void window_note_input(struct window *window, bool press)
 {
+	if (press && window->impl->ping)
+		window->impl->ping(window);
 	struct window *other;
 	wl_list_for_each(other, &window->windows->list, link) {
 		if (other->stream == window->stream) {

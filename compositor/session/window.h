@@ -9,6 +9,9 @@
 #include "compositor/session/scene.h"
 #include "compositor/session/surface.h"
 
+/* A program that leaves input unanswered for this long is marked. */
+#define WINDOW_HUNG_MS 5000
+
 struct window;
 
 struct windows {
@@ -36,6 +39,8 @@ struct window_impl {
 	void (*close)(struct window *window);
 	/* The keyboard or the pointer is about to enter it. May be null. */
 	void (*enter)(struct window *window, bool keyboard);
+	/* Asks whether its program is alive, and marks it if no answer comes. May be null. */
+	void (*ping)(struct window *window);
 };
 
 struct window {
@@ -55,6 +60,7 @@ struct window {
 	uint32_t shown_states;
 
 	uint32_t id;
+	uint32_t marks; /* states that are added to a top-level's description */
 	uint16_t stream;
 	struct scene scene;
 	struct mws_msg_draw_shape shape; /* valid once the scene has an image */
@@ -98,6 +104,8 @@ int window_from_logical(const struct window *window, int length);
 void window_name(struct window *window, struct mws_msg_configure_window *info, const char *title,
 		 const char *app_id);
 bool window_limits_differ(const struct window *window, const struct mws_msg_configure_window *info);
+/* Sets those of its marks that mask names. */
+void window_mark(struct window *window, uint32_t mask, uint32_t states);
 void window_kill(const struct window *window);
 /* Passes a program's wish to the terminal. False if nobody heard it. */
 bool window_request(struct window *window, struct mws_msg_window_request request);

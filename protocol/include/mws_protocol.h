@@ -278,6 +278,10 @@ enum MwsWindowState {
 	MWS_STATE_TILED_BOTTOM = 1 << 7,
 	MWS_STATE_HIDDEN = 1 << 8,
 	MWS_STATE_DECORATED = 1 << 9, /* the terminal draws the frame */
+	/* Only from the server: */
+	MWS_STATE_KEEPS_AWAKE = 1 << 10,
+	MWS_STATE_TAKES_SHORTCUTS = 1 << 11,
+	MWS_STATE_HUNG = 1 << 12,
 };
 
 enum MwsWindowAction {
@@ -289,6 +293,7 @@ enum MwsWindowAction {
 	MWS_ACTION_MOVE = 5,
 	MWS_ACTION_RESIZE = 6,
 	MWS_ACTION_MENU = 7,
+	MWS_ACTION_ACTIVATE = 8,
 };
 
 /* Pictures, which docs/pictures.md specifies */

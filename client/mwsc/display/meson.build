@@ -2,6 +2,9 @@ display_protocols = [
 	wayland_protocols / 'stable/viewporter/viewporter.xml',
 	wayland_protocols / 'stable/xdg-shell/xdg-shell.xml',
 	wayland_protocols / 'staging/cursor-shape/cursor-shape-v1.xml',
+	wayland_protocols / 'staging/xdg-activation/xdg-activation-v1.xml',
+	wayland_protocols / 'unstable/idle-inhibit/idle-inhibit-unstable-v1.xml',
+	wayland_protocols / 'unstable/keyboard-shortcuts-inhibit/keyboard-shortcuts-inhibit-unstable-v1.xml',
 	wayland_protocols / 'unstable/primary-selection/primary-selection-unstable-v1.xml',
 	wayland_protocols / 'unstable/tablet/tablet-unstable-v2.xml', # cursor-shape refers to it
 	wayland_protocols / 'unstable/xdg-decoration/xdg-decoration-unstable-v1.xml',
@@ -37,6 +40,7 @@ display = declare_dependency(
 		'wayland/seat.c',
 		'wayland/surface.c',
 		'wayland/toplevel.c',
+		'wayland/wishes.c',
 		wayland_generators['client-header'].process(display_protocols),
 		wayland_generators['private-code'].process(display_protocols),
 		dependencies: display_dependencies,

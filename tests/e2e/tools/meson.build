@@ -7,6 +7,10 @@ foreach xml : [
 	tool_protocol_dir / 'stable/viewporter/viewporter.xml',
 	tool_protocol_dir / 'stable/xdg-shell/xdg-shell.xml',
 	tool_protocol_dir / 'staging/cursor-shape/cursor-shape-v1.xml',
+	tool_protocol_dir / 'staging/xdg-activation/xdg-activation-v1.xml',
+	tool_protocol_dir / 'unstable/idle-inhibit/idle-inhibit-unstable-v1.xml',
+	tool_protocol_dir / 'unstable/keyboard-shortcuts-inhibit/keyboard-shortcuts-inhibit-unstable-v1.xml',
+	tool_protocol_dir / 'unstable/xdg-foreign/xdg-foreign-unstable-v2.xml',
 ]
 	foreach kind, suffix : { 'client-header': 'client-protocol.h', 'private-code': 'protocol.c' }
 		tool_protocols += custom_target(
@@ -32,7 +36,13 @@ executable(
 
 executable(
 	'mws-puppet',
-	files('puppet/input.c', 'puppet/main.c', 'puppet/pattern.c', 'puppet/selection.c', 'puppet/shell.c', 'puppet/surface.c'),
+	'puppet/input.c',
+	'puppet/main.c',
+	'puppet/pattern.c',
+	'puppet/selection.c',
+	'puppet/shell.c',
+	'puppet/surface.c',
+	'puppet/wishes.c',
 	dependencies: [tool, libm],
 )
 

@@ -11,17 +11,19 @@ static const struct wanted {
 	uint32_t version;
 	bool needed;
 } wanted[] = {
-	{ &wl_compositor_interface, offsetof(struct globals, compositor), 4, true },
-	{ &wl_shm_interface, offsetof(struct globals, shm), 1, true },
-	{ &xdg_wm_base_interface, offsetof(struct globals, wm_base), 6, true },
-	{ &wl_data_device_manager_interface, offsetof(struct globals, data_devices), 3, false },
-	{ &zwp_primary_selection_device_manager_v1_interface,
-	  offsetof(struct globals, primary_devices), 1, false },
-	{ &wp_viewporter_interface, offsetof(struct globals, viewporter), 1, false },
-	{ &wp_cursor_shape_manager_v1_interface, offsetof(struct globals, cursor_shapes), 1,
-	  false },
-	{ &zxdg_decoration_manager_v1_interface, offsetof(struct globals, decorations), 1, false },
-	{ &zxdg_output_manager_v1_interface, offsetof(struct globals, xdg_outputs), 3, false },
+#define GLOBAL(interface, member) &interface##_interface, offsetof(struct globals, member)
+	{ GLOBAL(wl_compositor, compositor), 4, true },
+	{ GLOBAL(wl_shm, shm), 1, true },
+	{ GLOBAL(xdg_wm_base, wm_base), 6, true },
+	{ GLOBAL(wl_data_device_manager, data_devices), 3, false },
+	{ GLOBAL(wp_cursor_shape_manager_v1, cursor_shapes), 1, false },
+	{ GLOBAL(wp_viewporter, viewporter), 1, false },
+	{ GLOBAL(xdg_activation_v1, activation), 1, false },
+	{ GLOBAL(zwp_idle_inhibit_manager_v1, idle_inhibitors), 1, false },
+	{ GLOBAL(zwp_keyboard_shortcuts_inhibit_manager_v1, shortcuts_inhibitors), 1, false },
+	{ GLOBAL(zwp_primary_selection_device_manager_v1, primary_devices), 1, false },
+	{ GLOBAL(zxdg_decoration_manager_v1, decorations), 1, false },
+	{ GLOBAL(zxdg_output_manager_v1, xdg_outputs), 3, false },
 };
 
 static struct wl_proxy *get(const struct globals *globals, const struct wanted *global)

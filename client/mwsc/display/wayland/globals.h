@@ -5,8 +5,11 @@
 #include <wayland-client.h>
 
 #include "cursor-shape-v1-client.h"
+#include "idle-inhibit-unstable-v1-client.h"
+#include "keyboard-shortcuts-inhibit-unstable-v1-client.h"
 #include "primary-selection-unstable-v1-client.h"
 #include "viewporter-client.h"
+#include "xdg-activation-v1-client.h"
 #include "xdg-decoration-unstable-v1-client.h"
 #include "xdg-output-unstable-v1-client.h"
 #include "xdg-shell-client.h"
@@ -20,6 +23,9 @@ struct globals {
 	/* These may be null. */
 	struct wl_data_device_manager *data_devices;
 	struct zwp_primary_selection_device_manager_v1 *primary_devices;
+	struct xdg_activation_v1 *activation;
+	struct zwp_idle_inhibit_manager_v1 *idle_inhibitors;
+	struct zwp_keyboard_shortcuts_inhibit_manager_v1 *shortcuts_inhibitors;
 	struct wp_viewporter *viewporter;
 	struct wp_cursor_shape_manager_v1 *cursor_shapes;
 	struct zxdg_decoration_manager_v1 *decorations;

@@ -149,6 +149,17 @@ static void set_size(struct surface *surface, const struct mws_msg_draw_shape *s
 			      &(pixman_box32_t){ 0, 0, shape->width, shape->height });
 }
 
+static void set_input_region(struct surface *surface, const struct mws_msg_draw_shape *shape)
+{
+	struct wl_region *region = wl_compositor_create_region(surface->globals->compositor);
+	int width = shape->logical_width - shape->input_left - shape->input_right;
+	int height = shape->logical_height - shape->input_top - shape->input_bottom;
+	if (width > 0 && height > 0)
+		wl_region_add(region, shape->input_left, shape->input_top, width, height);
+	wl_surface_set_input_region(surface->wl_surface, region);
+	wl_region_destroy(region);
+}
+
 enum surface_result surface_draw(struct surface *surface, const struct mws_picture *picture,
 				 struct mws_error *error)
 {
@@ -168,10 +179,15 @@ enum surface_result surface_draw(struct surface *surface, const struct mws_pictu
 	buffer->busy = true;
 
 	const struct mws_msg_draw_shape *last = &surface->shape;
-	if (shape->width != last->width || shape->height != last->height ||
-	    shape->logical_width != last->logical_width ||
-	    shape->logical_height != last->logical_height)
+	bool resized = shape->width != last->width || shape->height != last->height ||
+		shape->logical_width != last->logical_width ||
+		shape->logical_height != last->logical_height;
+	if (resized)
 		set_size(surface, shape);
+	if (resized || shape->input_left != last->input_left ||
+	    shape->input_top != last->input_top || shape->input_right != last->input_right ||
+	    shape->input_bottom != last->input_bottom)
+		set_input_region(surface, shape);
 	wl_surface_attach(surface->wl_surface, buffer->wl_buffer, 0, 0);
 	int count;
 	const pixman_box32_t *box = pixman_region32_rectangles(&surface->damage, &count);

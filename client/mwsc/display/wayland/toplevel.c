@@ -1,10 +1,12 @@
 #include "client/mwsc/display/wayland/toplevel.h"
 
+#include "client/mwsc/display/wayland/wishes.h"
 #include <stdio.h>
 #include <string.h>
 
 #define PROBE_US MWS_SECOND
 #define WAITING_PREFIX "[reconnecting] "
+#define HUNG_SUFFIX " (not responding)"
 
 static void send_state(struct window *window)
 {
@@ -184,9 +186,11 @@ void toplevel_describe(struct window *window)
 	if (!window->toplevel.xdg)
 		create(window);
 	struct xdg_toplevel *xdg = window->toplevel.xdg;
-	char title[sizeof(WAITING_PREFIX) + sizeof(remote->title)];
-	snprintf(title, sizeof(title), "%s%s",
-		 window->desktop->display->waiting ? WAITING_PREFIX : "", remote->title);
+	char title[sizeof(WAITING_PREFIX) + sizeof(remote->title) + sizeof(HUNG_SUFFIX)];
+	snprintf(title, sizeof(title), "%s%s%s",
+		 window->desktop->display->waiting ? WAITING_PREFIX : "", remote->title,
+		 remote->info.states & MWS_STATE_HUNG ? HUNG_SUFFIX : "");
+	wishes_inhibit(window, remote->info.states);
 	xdg_toplevel_set_title(xdg, title);
 	xdg_toplevel_set_app_id(xdg, remote->app_id);
 	name_parent(window);
@@ -226,6 +230,9 @@ void toplevel_request(struct window *window, const struct mws_msg_window_request
 		break;
 	case MWS_ACTION_MINIMIZE:
 		xdg_toplevel_set_minimized(xdg);
+		break;
+	case MWS_ACTION_ACTIVATE:
+		wishes_activate(window, request->input_serial);
 		break;
 	case MWS_ACTION_MOVE:
 		if (caused)
@@ -299,6 +306,7 @@ void toplevel_note_drawn(struct window *window)
 
 void toplevel_finish(struct window *window)
 {
+	wishes_finish(window);
 	if (window->toplevel.probe)
 		wl_callback_destroy(window->toplevel.probe);
 	if (window->toplevel.decoration)

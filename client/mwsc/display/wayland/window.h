@@ -40,6 +40,12 @@ struct window {
 	} toplevel;
 
 	struct {
+		struct zwp_idle_inhibitor_v1 *idle;
+		struct zwp_keyboard_shortcuts_inhibitor_v1 *shortcuts;
+		struct xdg_activation_token_v1 *token; /* while one is being asked for */
+	} wishes;
+
+	struct {
 		struct xdg_popup *xdg;
 		bool grabbing, dismissed;
 	} popup;

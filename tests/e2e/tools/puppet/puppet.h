@@ -32,7 +32,7 @@ struct surface {
 };
 
 extern const struct tool_command surface_commands[], shell_commands[], input_commands[],
-	selection_commands[];
+	selection_commands[], wish_commands[];
 
 /* The surface that the command's next argument numbers, made at its first mention. */
 struct surface *surface_argument(void);

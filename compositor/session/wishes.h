@@ -1,0 +1,23 @@
+/*
+ * What programs ask of the desktop beyond xdg-shell: activation, a parent in another program, and
+ * that neither the screen saver nor the desktop's shortcuts come between them and the user.
+ */
+#pragma once
+
+#include "compositor/session/seat.h"
+
+struct wishes {
+	struct windows *windows;
+	const struct seat *seat;
+	struct wl_list inhibitors;
+
+	struct wl_listener activate;
+	struct wl_listener new_idle_inhibitor;
+	struct wl_listener new_shortcuts_inhibitor;
+	struct wl_listener window_add;
+};
+
+bool wishes_init(struct wishes *wishes, struct wl_display *display, struct windows *windows,
+		 const struct seat *seat);
+/* Call once the programs are gone. */
+void wishes_finish(struct wishes *wishes);
