@@ -7,7 +7,7 @@
 #include <sched.h>
 #include <seccomp.h>
 #include <signal.h>
-	#include <stdint.h>
+#include <stdint.h>
 #include <string.h>
 #include <sys/ioctl.h>
 #include <sys/mman.h>
@@ -16,8 +16,8 @@
 #include <sys/syscall.h>
 #include <unistd.h>
 
-	/* A call that is allowed when up to two of its arguments, masked, have these values. */
-	struct rule {
+/* A call that is allowed when up to two of its arguments, masked, have these values. */
+struct rule {
 	int call;
 	struct scmp_arg_cmp tests[2];
 };

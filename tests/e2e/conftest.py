@@ -6,6 +6,7 @@ seconds to wait for any one thing before failing; the default is 30.
 
 import contextlib
 import os
+import signal
 import tempfile
 from pathlib import Path
 
@@ -86,6 +87,13 @@ def relay(workstation):
 
 def pytest_addoption(parser):
     parser.addoption("--long", action="store_true", help="also run the tests marked slow")
+
+
+def pytest_configure():
+    # A background job inherits these ignored, and would pass that on to the programs under test.
+    for number in (signal.SIGHUP, signal.SIGINT, signal.SIGQUIT):
+        if signal.getsignal(number) == signal.SIG_IGN:
+            signal.signal(number, lambda *_: None)
 
 
 def pytest_collection_modifyitems(config, items):

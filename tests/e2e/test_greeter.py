@@ -39,7 +39,7 @@ def count(pixels, colour):
 
 
 def page(desktop, name):
-    window = desktop.window(f"{name} – {os.uname().nodename.partition('.')[0]}")
+    window = desktop.window(f"{name} \N{EN DASH} {os.uname().nodename.partition('.')[0]}")
     window.until(focused=True)
     return window
 
