@@ -112,7 +112,7 @@ static int within_hints(int size, int min, int max)
 /* The pointer cannot reach what lies off X11's screen, so top-levels are kept on it. */
 static void configure(struct x11_window *self, int x, int y, int width, int height)
 {
-	const struct mws_msg_output *screen = &self->desktop->windows->output->mode;
+	const struct mws_msg_output *screen = self->desktop->windows->x11_screen;
 	/* Wayland programs keep to their own limits; X11 ones leave that to the window manager. */
 	const xcb_size_hints_t *hints = self->x11->size_hints;
 	if (hints && !(self->state.states & (MWS_STATE_MAXIMIZED | MWS_STATE_FULLSCREEN))) {

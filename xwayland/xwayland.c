@@ -1,11 +1,13 @@
 #include "xwayland/xwayland.h"
 
 #include "compositor/session/hook.h"
+#include "xwayland/screen.h"
 #include "xwayland/server.h"
 #include "xwayland/x11_window.h"
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
+#include <wlr/types/wlr_output.h>
 #include <wlr/xcursor.h>
 #include <wlr/xwayland.h>
 #include <wlr/xwayland/shell.h>
@@ -17,6 +19,7 @@ enum {
 
 struct xwayland {
 	struct x11_server server;
+	struct x11_screen screen;
 	struct wlr_xwayland *wlr;
 	struct x11_desktop desktop;
 
@@ -30,10 +33,13 @@ static bool filter_global(const struct wl_client *client, const struct wl_global
 			  void *data)
 {
 	const struct xwayland *xwayland = data;
+	bool is_screen = global == xwayland->screen.wlr_output->global;
+	if (client != xwayland->server.wlr.client)
+		return !is_screen && global != xwayland->wlr->shell_v1->global;
 	/* Without logical sizes, Xwayland's screen has the monitor's own pixels: text is sharp. */
-	if (client == xwayland->server.wlr.client)
-		return strcmp(wl_global_get_interface(global)->name, "zxdg_output_manager_v1") != 0;
-	return !xwayland->wlr->shell_v1 || global != xwayland->wlr->shell_v1->global;
+	const char *name = wl_global_get_interface(global)->name;
+	return is_screen ||
+		(strcmp(name, "wl_output") != 0 && strcmp(name, "zxdg_output_manager_v1") != 0);
 }
 
 /* X11 toolkits read their scale from the root window's resources. */
@@ -42,7 +48,7 @@ static void announce_scale(struct xwayland *xwayland)
 	xcb_connection_t *connection = wlr_xwayland_get_xwm_connection(xwayland->wlr);
 	if (!connection)
 		return;
-	int scale = xwayland->desktop.windows->output->mode.scale;
+	int scale = xwayland->screen.mode.scale;
 	char resources[64];
 	int length = snprintf(resources, sizeof(resources), "Xft.dpi:\t%d\nXcursor.size:\t%d\n",
 			      BASE_DPI * scale / MWS_SCALE_ONE,
@@ -56,7 +62,7 @@ static void announce_scale(struct xwayland *xwayland)
 /* For windows that name no cursor, which would otherwise get X11's cross. */
 static void set_root_cursor(struct xwayland *xwayland)
 {
-	int scale = xwayland->desktop.windows->output->mode.scale;
+	int scale = xwayland->screen.mode.scale;
 	struct wlr_xcursor_theme *theme = wlr_xcursor_theme_load(
 		getenv("XCURSOR_THEME"), BASE_CURSOR_SIZE * scale / MWS_SCALE_ONE);
 	if (!theme)
@@ -88,6 +94,7 @@ static void handle_ready(struct wl_listener *listener, void *data)
 static void handle_output_change(struct wl_listener *listener, void *data)
 {
 	struct xwayland *xwayland = wl_container_of(listener, xwayland, output_change);
+	x11_screen_follow(&xwayland->screen, xwayland->desktop.windows->outputs);
 	announce_scale(xwayland);
 }
 
@@ -110,7 +117,8 @@ struct xwayland *xwayland_create(struct wl_display *display, struct surfaces *su
 	xwayland->wlr = wlr_xwayland_create_with_server(display, surfaces->compositor,
 							&xwayland->server.wlr);
 	if (!xwayland->wlr ||
-	    !(xwayland->wlr->shell_v1 = wlr_xwayland_shell_v1_create(display, 1))) {
+	    !(xwayland->wlr->shell_v1 = wlr_xwayland_shell_v1_create(display, 1)) ||
+	    !x11_screen_init(&xwayland->screen, display, windows->outputs)) {
 		wlr_xwayland_destroy(xwayland->wlr);
 		x11_server_finish(&xwayland->server);
 		free(xwayland);
@@ -118,12 +126,13 @@ struct xwayland *xwayland_create(struct wl_display *display, struct surfaces *su
 	}
 	xwayland->desktop = (struct x11_desktop){ .windows = windows, .seat = seat };
 	wl_list_init(&xwayland->desktop.toplevels);
-	windows->unscaled_client = &xwayland->server.wlr.client;
+	windows->x11_client = &xwayland->server.wlr.client;
+	windows->x11_screen = &xwayland->screen.mode;
 	wl_display_set_global_filter(display, filter_global, xwayland);
 	hook(&xwayland->server.wlr.events.start, &xwayland->start, handle_start);
 	hook(&xwayland->wlr->events.ready, &xwayland->ready, handle_ready);
 	hook(&xwayland->wlr->events.new_surface, &xwayland->new_surface, handle_new_surface);
-	hook(&windows->output->events.change, &xwayland->output_change, handle_output_change);
+	hook(&windows->outputs->events.change, &xwayland->output_change, handle_output_change);
 	setenv("DISPLAY", xwayland->wlr->display_name, 1);
 	return xwayland;
 }
@@ -133,7 +142,7 @@ void xwayland_destroy(struct xwayland *xwayland)
 	if (!xwayland)
 		return;
 	wl_display_set_global_filter(xwayland->wlr->wl_display, NULL, NULL);
-	xwayland->desktop.windows->unscaled_client = NULL;
+	xwayland->desktop.windows->x11_client = NULL;
 	unhook(&xwayland->start);
 	unhook(&xwayland->ready);
 	unhook(&xwayland->new_surface);

@@ -23,9 +23,7 @@ static bool handle_window_message(struct attachment *attachment, const struct mw
 	if (!window || window->kind == MWS_WINDOW_CURSOR)
 		return true;
 	if (is_state) {
-		window->was_shown = true;
-		window->shown_states = msg->window_state.states;
-		window->impl->set_state(window, &msg->window_state);
+		window_set_state(window, &msg->window_state);
 	} else if (msg->window_close.kill) {
 		window_kill(window);
 	} else {
@@ -68,8 +66,7 @@ static bool handle_message(void *data, const struct mws_msg *msg, struct mws_fau
 	case MWS_WINDOW_CLOSE:
 		return handle_window_message(attachment, msg, fault);
 	case MWS_OUTPUT:
-		output_set_mode(target->windows->output, &msg->output);
-		return true;
+		return outputs_set(target->windows->outputs, &msg->output, fault);
 	case MWS_EXEC_REQUEST:
 	case MWS_EXEC_DATA:
 	case MWS_EXEC_CREDIT:

@@ -27,7 +27,7 @@
 struct session {
 	struct wl_display *display;
 	struct surfaces surfaces;
-	struct output output;
+	struct outputs outputs;
 	struct windows windows;
 	struct seat seat;
 	struct shell shell;
@@ -207,11 +207,11 @@ static bool session_init(struct session *session, bool is_greeter, struct mws_er
 	struct wl_display *display = session->display = wl_display_create();
 	mws_fail(error, "cannot set the compositor up: out of memory or descriptors");
 	if (!display || !surfaces_init(&session->surfaces, display) ||
-	    !output_init(&session->output, display))
+	    !outputs_init(&session->outputs, display))
 		return false;
 	wl_display_set_default_max_buffer_size(display, CLIENT_BUFFER_SIZE);
 	struct wl_event_loop *loop = wl_display_get_event_loop(display);
-	windows_init(&session->windows, loop, &session->surfaces, &session->output);
+	windows_init(&session->windows, loop, &session->surfaces, &session->outputs);
 	if (!commands_init(&session->commands, loop))
 		return false;
 	wl_list_init(&session->attachments);
@@ -228,7 +228,7 @@ static bool session_init(struct session *session, bool is_greeter, struct mws_er
 	if (!session->monitor)
 		return mws_fail(error, "only mws-monitor starts this program");
 	if (is_greeter)
-		hook(&session->output.events.change, &session->first_output, handle_first_output);
+		hook(&session->outputs.events.change, &session->first_output, handle_first_output);
 	summary_init(&session->summary, &session->windows, &session->commands, session->monitor);
 	return session->sigterm && seat_init(&session->seat, display, &session->windows) &&
 		shell_init(&session->shell, display, &session->windows, &session->seat) &&
@@ -257,7 +257,7 @@ static void session_finish(struct session *session)
 	shell_finish(&session->shell);
 	seat_finish(&session->seat);
 	windows_finish(&session->windows);
-	output_finish(&session->output);
+	outputs_finish(&session->outputs);
 	surfaces_finish(&session->surfaces);
 	wl_display_destroy(session->display);
 }

@@ -13,7 +13,7 @@ session_sources = xwayland_sources + files(
 	'keyboard.c',
 	'lifetime.c',
 	'main.c',
-	'output.c',
+	'outputs.c',
 	'pipes.c',
 	'pointer.c',
 	'popup.c',

@@ -67,7 +67,8 @@ static void set_decorated(struct toplevel *toplevel, bool decorated)
 static void guess_decorated(struct toplevel *toplevel)
 {
 	set_decorated(toplevel,
-		      wants_decoration(toplevel) && toplevel->windows->output->mode.decorates);
+		      wants_decoration(toplevel) &&
+			      window_get_output(&toplevel->window)->mode.decorates);
 }
 
 static uint16_t side(int32_t size)
@@ -175,7 +176,7 @@ static void open_window(struct toplevel *toplevel)
 		wl_client_post_implementation_error(xdg->base->client->client, "%s", error.text);
 		return;
 	}
-	const struct mws_msg_output *mode = &toplevel->windows->output->mode;
+	const struct mws_msg_output *mode = &window_get_output(&toplevel->window)->mode;
 	wlr_xdg_toplevel_set_bounds(xdg, mode->width * MWS_SCALE_ONE / mode->scale,
 				    mode->height * MWS_SCALE_ONE / mode->scale);
 	wlr_xdg_toplevel_set_size(xdg, 0, 0);

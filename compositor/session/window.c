@@ -9,13 +9,36 @@
 #include <time.h>
 #include <unistd.h>
 #include <wlr/types/wlr_compositor.h>
+#include <wlr/types/wlr_presentation_time.h>
+
+static const struct window *get_root(const struct window *window)
+{
+	while (window->parent)
+		window = window->parent;
+	return window;
+}
+
+const struct output *window_get_output(const struct window *window)
+{
+	const struct outputs *outputs = window->windows->outputs;
+	return outputs_get(outputs,
+			   window->kind == MWS_WINDOW_CURSOR ? outputs->active
+							     : get_root(window)->output);
+}
+
+static int get_scale(const struct window *window)
+{
+	int scale = get_root(window)->scale;
+	return scale ? MWS_MAX(scale, MWS_SCALE_ONE / 4) : window_get_output(window)->mode.scale;
+}
 
 /* Its surfaces' units in one logical unit. */
 static double density(const struct window *window)
 {
-	struct wl_client *const *unscaled = window->windows->unscaled_client;
-	return unscaled && *unscaled == wl_resource_get_client(window->surface->resource)
-		? (double)window->windows->output->mode.scale / MWS_SCALE_ONE
+	const struct windows *windows = window->windows;
+	return windows->x11_client &&
+			*windows->x11_client == wl_resource_get_client(window->surface->resource)
+		? (double)windows->x11_screen->scale / MWS_SCALE_ONE
 		: 1;
 }
 
@@ -75,7 +98,9 @@ static void describe_shape(struct window *window)
 
 static void enter_output(struct wlr_surface *surface, int x, int y, void *data)
 {
-	output_enter(data, surface);
+	const struct window *window = data;
+	outputs_enter(window->windows->outputs, window_get_output(window), get_scale(window),
+		      surface);
 }
 
 static void render(struct window *window)
@@ -84,35 +109,53 @@ static void render(struct window *window)
 		wl_signal_emit_mutable(&window->events.describe, NULL);
 	window->description_changed = false;
 
-	struct output *output = window->windows->output;
-	wlr_surface_for_each_surface(window->surface, enter_output, output);
+	wlr_surface_for_each_surface(window->surface, enter_output, window);
 	pixman_region32_t damage;
 	pixman_region32_init(&damage);
-	if (scene_render(&window->scene, window->surface, output->mode.scale, &damage)) {
+	if (scene_render(&window->scene, window->surface, get_scale(window), &damage)) {
 		describe_shape(window);
 		wl_signal_emit_mutable(&window->events.update, &damage);
 	}
 	pixman_region32_fini(&damage);
 }
 
-static void send_frame_done(struct wlr_surface *surface, int x, int y, void *data)
+struct tick {
+	const struct window *window;
+	struct timespec time;
+};
+
+/* A frame counts as presented when the next may be drawn, which follows the monitor's rate. */
+static void send_tick(struct wlr_surface *surface, int x, int y, void *data)
 {
-	wlr_surface_send_frame_done(surface, data);
+	const struct tick *tick = data;
+	struct wlr_presentation_feedback *feedback = wlr_presentation_surface_sampled(surface);
+	if (feedback && !tick->window->pacer.hidden)
+		wlr_presentation_feedback_send_presented(
+			feedback,
+			&(struct wlr_presentation_event){
+				.output = window_get_output(tick->window)->wlr_output,
+				.tv_sec = tick->time.tv_sec,
+				.tv_nsec = tick->time.tv_nsec,
+				.refresh = tick->window->pacer.refresh_us * 1000,
+			});
+	wlr_presentation_feedback_destroy(feedback);
+	wlr_surface_send_frame_done(surface, &tick->time);
 }
 
 static void pace(struct window *window)
 {
 	struct pacer_step step;
 	int64_t now_us;
-	window->pacer.refresh_us = 1000 * MWS_SECOND / window->windows->output->mode.refresh_mhz;
+	window->pacer.refresh_us = 1000 * MWS_SECOND / window_get_output(window)->mode.refresh_mhz;
 	do {
 		now_us = mws_now_us();
 		step = pacer_step(&window->pacer, now_us);
 		if (step.render)
 			render(window);
 		if (step.tick) {
-			struct timespec now = { now_us / MWS_SECOND, now_us % MWS_SECOND * 1000 };
-			wlr_surface_for_each_surface(window->surface, send_frame_done, &now);
+			struct tick tick = { window,
+					     { now_us / MWS_SECOND, now_us % MWS_SECOND * 1000 } };
+			wlr_surface_for_each_surface(window->surface, send_tick, &tick);
 		}
 	} while (step.render);
 
@@ -143,6 +186,34 @@ void window_refresh(struct window *window)
 {
 	pacer_note_commit(&window->pacer);
 	schedule(window);
+}
+
+static void move_to_output(struct window *window, size_t output, uint16_t scale)
+{
+	if (output == window->output && scale == window->scale)
+		return;
+	window->output = output;
+	window->scale = scale;
+	struct window *other;
+	wl_list_for_each(other, &window->windows->list, link) {
+		if (get_root(other) != window)
+			continue;
+		/* Now, so that the program hears of the scale before it answers the state. */
+		wlr_surface_for_each_surface(other->surface, enter_output, other);
+		window_refresh(other);
+	}
+}
+
+void window_set_state(struct window *window, const struct mws_msg_window_state *state)
+{
+	window->was_shown = true;
+	window->shown_states = state->states;
+	if (!window->parent)
+		move_to_output(window, state->output ? state->output - 1u : window->output,
+			       state->scale);
+	if (state->states & MWS_STATE_ACTIVATED)
+		window->windows->outputs->active = window->output;
+	window->impl->set_state(window, state);
 }
 
 static struct mws_bytes keep_text(char buffer[MWS_MAX_TITLE + 1], const char *text)
@@ -259,6 +330,7 @@ bool window_init(struct window *window, struct windows *windows, struct mws_erro
 
 	window->id = windows->next_id++;
 	window->windows = windows;
+	window->output = windows->outputs->active;
 	window->pacer.hidden = true;
 	scene_init(&window->scene);
 	wl_signal_init(&window->events.describe);
@@ -266,7 +338,7 @@ bool window_init(struct window *window, struct windows *windows, struct mws_erro
 	wl_signal_init(&window->events.update);
 	wl_signal_init(&window->events.destroy);
 	wl_list_insert(windows->list.prev, &window->link);
-	output_enter(windows->output, window->surface);
+	enter_output(window->surface, 0, 0, window);
 	wl_signal_emit_mutable(&windows->events.add, window);
 	return true;
 }
@@ -354,16 +426,16 @@ static void handle_output_change(struct wl_listener *listener, void *data)
 }
 
 void windows_init(struct windows *windows, struct wl_event_loop *loop, struct surfaces *surfaces,
-		  struct output *output)
+		  struct outputs *outputs)
 {
-	*windows = (struct windows){ .loop = loop, .output = output };
+	*windows = (struct windows){ .loop = loop, .outputs = outputs };
 	/* Sessions count from different places, so that one's ids mean nothing in another. */
 	windows->first_id = windows->next_id = 1 + arc4random() / 2;
 	wl_list_init(&windows->list);
 	wl_signal_init(&windows->events.add);
 	wl_signal_init(&windows->events.remove);
 	hook(&surfaces->events.change, &windows->surface_change, handle_surface_change);
-	hook(&output->events.change, &windows->output_change, handle_output_change);
+	hook(&outputs->events.change, &windows->output_change, handle_output_change);
 }
 
 void windows_finish(struct windows *windows)

@@ -4,7 +4,7 @@
  */
 #pragma once
 
-#include "compositor/session/output.h"
+#include "compositor/session/outputs.h"
 #include "compositor/session/pacer.h"
 #include "compositor/session/scene.h"
 #include "compositor/session/surface.h"
@@ -16,10 +16,10 @@ struct window;
 
 struct windows {
 	struct wl_list list; /* window.link, parents before their popups */
-	struct output *output;
-	/* Where to find Xwayland, whose surfaces count pixels and not logical units. May be null.
-	 */
-	struct wl_client *const *unscaled_client;
+	struct outputs *outputs;
+	/* Where to find Xwayland, whose surfaces count its screen's pixels. Both may be null. */
+	struct wl_client *const *x11_client;
+	const struct mws_msg_output *x11_screen;
 	struct {
 		struct wl_signal add; /* struct window */
 		struct wl_signal remove; /* after it has left the list */
@@ -58,6 +58,9 @@ struct window {
 	/* The states that a terminal last gave it, if any has, for the next to restore. */
 	bool was_shown;
 	uint32_t shown_states;
+	/* Its monitor's index, and its scale if that is not the monitor's. Popups use neither. */
+	size_t output;
+	uint16_t scale;
 
 	uint32_t id;
 	uint32_t marks; /* states that are added to a top-level's description */
@@ -79,7 +82,7 @@ struct window {
 };
 
 void windows_init(struct windows *windows, struct wl_event_loop *loop, struct surfaces *surfaces,
-		  struct output *output);
+		  struct outputs *outputs);
 void windows_finish(struct windows *windows);
 /*
  * Finds the window that a terminal names, and refuses an id that was never this session's. One
@@ -95,6 +98,10 @@ void windows_dismiss_popups(struct windows *windows);
 bool window_init(struct window *window, struct windows *windows, struct mws_error *error);
 /* Dismisses its popups first, and zeroes it. Does nothing to a window whose id is 0. */
 void window_finish(struct window *window);
+
+const struct output *window_get_output(const struct window *window);
+/* Takes what the terminal's desktop has decided. */
+void window_set_state(struct window *window, const struct mws_msg_window_state *state);
 
 /* Between its surfaces' units and the terminal's. These need only windows and surface set. */
 int window_to_logical(const struct window *window, int length);

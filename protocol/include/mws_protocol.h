@@ -249,6 +249,7 @@ enum MwsEncoding {
 
 /* Windows */
 
+#define MWS_MAX_OUTPUTS 16
 #define MWS_MAX_WINDOWS 1024
 #define MWS_MAX_WINDOW_SIDE 16384
 #define MWS_MAX_WINDOW_PIXELS (1 << 26)

@@ -1,5 +1,6 @@
 /* The display on a Wayland desktop: its loop, and the life of each window. */
 #include "client/mwsc/display/wayland/clipboard.h"
+#include "client/mwsc/display/wayland/place.h"
 #include "client/mwsc/display/wayland/popup.h"
 #include "client/mwsc/display/wayland/toplevel.h"
 #include <errno.h>
@@ -136,8 +137,13 @@ static void report_lost(struct wayland *wayland)
 static int64_t prepare(struct display *display, struct pollfd *fds)
 {
 	struct wayland *wayland = (struct wayland *)display;
+	bool outputs_changed = wayland->outputs.changed;
+	if (outputs_changed)
+		outputs_announce(&wayland->outputs);
 	struct window *window;
 	wl_list_for_each(window, &wayland->desktop.windows, link) {
+		if (outputs_changed && window->toplevel.xdg)
+			place_update(window);
 		if (window->surface.window->kind == MWS_WINDOW_POPUP)
 			popup_open(window);
 		if (window->surface.dirty)

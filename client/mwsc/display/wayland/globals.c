@@ -12,11 +12,12 @@ static const struct wanted {
 	bool needed;
 } wanted[] = {
 #define GLOBAL(interface, member) &interface##_interface, offsetof(struct globals, member)
-	{ GLOBAL(wl_compositor, compositor), 4, true },
+	{ GLOBAL(wl_compositor, compositor), 5, true },
 	{ GLOBAL(wl_shm, shm), 1, true },
 	{ GLOBAL(xdg_wm_base, wm_base), 6, true },
 	{ GLOBAL(wl_data_device_manager, data_devices), 3, false },
 	{ GLOBAL(wp_cursor_shape_manager_v1, cursor_shapes), 1, false },
+	{ GLOBAL(wp_fractional_scale_manager_v1, fractional_scales), 1, false },
 	{ GLOBAL(wp_viewporter, viewporter), 1, false },
 	{ GLOBAL(xdg_activation_v1, activation), 1, false },
 	{ GLOBAL(zwp_idle_inhibit_manager_v1, idle_inhibitors), 1, false },
@@ -65,6 +66,18 @@ MWS_PRINTF(1, 0)
 static void handle_log(const char *format, va_list args)
 {
 	mws_vlog(MWS_LOG_DEBUG, format, args);
+}
+
+static const char *const tag = "mwsc";
+
+void globals_tag(void *proxy)
+{
+	wl_proxy_set_tag(proxy, &tag);
+}
+
+bool globals_is_ours(void *proxy)
+{
+	return wl_proxy_get_tag(proxy) == &tag;
 }
 
 bool globals_init(struct globals *globals, struct mws_error *error)

@@ -5,6 +5,7 @@
 #include <wayland-client.h>
 
 #include "cursor-shape-v1-client.h"
+#include "fractional-scale-v1-client.h"
 #include "idle-inhibit-unstable-v1-client.h"
 #include "keyboard-shortcuts-inhibit-unstable-v1-client.h"
 #include "primary-selection-unstable-v1-client.h"
@@ -27,6 +28,7 @@ struct globals {
 	struct zwp_idle_inhibit_manager_v1 *idle_inhibitors;
 	struct zwp_keyboard_shortcuts_inhibit_manager_v1 *shortcuts_inhibitors;
 	struct wp_viewporter *viewporter;
+	struct wp_fractional_scale_manager_v1 *fractional_scales;
 	struct wp_cursor_shape_manager_v1 *cursor_shapes;
 	struct zxdg_decoration_manager_v1 *decorations;
 	struct zxdg_output_manager_v1 *xdg_outputs;
@@ -34,3 +36,7 @@ struct globals {
 
 bool globals_init(struct globals *globals, struct mws_error *error);
 void globals_finish(struct globals *globals);
+
+/* Events can name objects that libdecor made. Only those that bear our tag hold our data. */
+void globals_tag(void *proxy);
+bool globals_is_ours(void *proxy);

@@ -35,6 +35,8 @@ bool input_find_press(const struct input *input, uint32_t serial, uint32_t *wl_s
 
 uint32_t input_window_id(struct wl_surface *wl_surface)
 {
-	const struct surface *surface = wl_surface ? wl_surface_get_user_data(wl_surface) : NULL;
+	const struct surface *surface = wl_surface && globals_is_ours(wl_surface)
+		? wl_surface_get_user_data(wl_surface)
+		: NULL;
 	return surface ? surface->window->id : 0;
 }

@@ -9,11 +9,12 @@ struct output {
 	uint32_t name;
 	struct wl_output *wl_output;
 	struct zxdg_output_v1 *xdg_output;
-	int32_t width, height, refresh_mhz, whole_scale, logical_width;
+	int32_t width, height, refresh_mhz, whole_scale, logical_width, x, y;
 	bool sideways;
+	bool known; /* the compositor has described it */
 };
 
-static struct mws_msg_output describe(const struct output *output, bool decorates)
+static struct mws_msg_output describe(const struct output *output)
 {
 	int64_t width = output->sideways ? output->height : output->width;
 	int64_t height = output->sideways ? output->width : output->height;
@@ -27,39 +28,53 @@ static struct mws_msg_output describe(const struct output *output, bool decorate
 		.scale = MWS_CLAMP(scale, MWS_SCALE_ONE / 4, MWS_SCALE_ONE * 8),
 		.refresh_mhz =
 			output->refresh_mhz >= 1000 ? MWS_MIN(output->refresh_mhz, 1000000) : 60000,
-		.decorates = decorates,
+		.decorates = output->outputs->globals->decorations != NULL,
+		.x = MWS_CLAMP(output->x, INT16_MIN, INT16_MAX),
+		.y = MWS_CLAMP(output->y, INT16_MIN, INT16_MAX),
 	};
-}
-
-static void tell(struct outputs *outputs)
-{
-	if (wl_list_empty(&outputs->list))
-		return;
-	const struct output *output = wl_container_of(outputs->list.next, output, link);
-	struct mws_msg_output now = describe(output, outputs->globals->decorations);
-	const struct mws_msg_output *told = &outputs->told;
-	if (!output->width ||
-	    (now.width == told->width && now.height == told->height && now.scale == told->scale &&
-	     now.refresh_mhz == told->refresh_mhz))
-		return;
-	outputs->told = now;
-	display_send(outputs->display, &(struct mws_msg){ .type = MWS_OUTPUT, .output = now });
 }
 
 void outputs_announce(struct outputs *outputs)
 {
-	outputs->told = (struct mws_msg_output){ 0 };
-	tell(outputs);
+	struct mws_msg msgs[MWS_MAX_OUTPUTS];
+	size_t count = 0;
+	const struct output *output;
+	wl_list_for_each(output, &outputs->list, link)
+		if (output->known && count < MWS_MAX_OUTPUTS)
+			msgs[count++] =
+				(struct mws_msg){ .type = MWS_OUTPUT, .output = describe(output) };
+	for (size_t i = 0; i < count; i++) {
+		msgs[i].output.index = i;
+		msgs[i].output.more = i + 1 < count;
+		display_send(outputs->display, &msgs[i]);
+	}
+	outputs->changed = false;
 }
 
-void outputs_note_entered(struct outputs *outputs, struct wl_output *wl_output)
+uint32_t outputs_get_name(struct wl_output *wl_output)
 {
-	struct output *output = wl_output ? wl_output_get_user_data(wl_output) : NULL;
-	if (!output)
-		return;
-	wl_list_remove(&output->link);
-	wl_list_insert(&outputs->list, &output->link);
-	tell(outputs);
+	/* libdecor binds the monitors too, and its objects hold other data. */
+	if (!wl_output || !globals_is_ours(wl_output))
+		return 0;
+	return ((const struct output *)wl_output_get_user_data(wl_output))->name;
+}
+
+uint8_t outputs_choose(const struct outputs *outputs, const uint32_t *names, size_t count)
+{
+	int number = 0, best = 0, best_scale = 0;
+	const struct output *output;
+	wl_list_for_each(output, &outputs->list, link) {
+		if (!output->known || ++number > MWS_MAX_OUTPUTS)
+			continue;
+		int scale = describe(output).scale;
+		for (size_t i = 0; i < count; i++) {
+			if (names[i] == output->name && scale > best_scale) {
+				best = number;
+				best_scale = scale;
+			}
+		}
+	}
+	return best;
 }
 
 static void handle_geometry(void *data, struct wl_output *wl_output, int32_t x, int32_t y,
@@ -67,6 +82,10 @@ static void handle_geometry(void *data, struct wl_output *wl_output, int32_t x, 
 			    const char *model, int32_t transform)
 {
 	struct output *output = data;
+	if (!output->xdg_output) {
+		output->x = x;
+		output->y = y;
+	}
 	output->sideways = transform & WL_OUTPUT_TRANSFORM_90;
 }
 
@@ -90,7 +109,8 @@ static void handle_scale(void *data, struct wl_output *wl_output, int32_t scale)
 static void handle_done(void *data, struct wl_output *wl_output)
 {
 	struct output *output = data;
-	tell(output->outputs);
+	output->known = output->width > 0;
+	output->outputs->changed = true;
 }
 
 static const struct wl_output_listener output_listener = {
@@ -109,6 +129,9 @@ static void handle_logical_size(void *data, struct zxdg_output_v1 *xdg, int32_t 
 
 static void handle_logical_position(void *data, struct zxdg_output_v1 *xdg, int32_t x, int32_t y)
 {
+	struct output *output = data;
+	output->x = x;
+	output->y = y;
 }
 
 static void handle_xdg_done(void *data, struct zxdg_output_v1 *xdg)
@@ -140,6 +163,7 @@ static void handle_global(void *data, struct wl_registry *registry, uint32_t nam
 	*output = (struct output){ .outputs = outputs, .name = name, .whole_scale = 1 };
 	wl_list_insert(outputs->list.prev, &output->link);
 	output->wl_output = wl_registry_bind(registry, name, &wl_output_interface, 2);
+	globals_tag(output->wl_output);
 	wl_output_add_listener(output->wl_output, &output_listener, output);
 	if (!outputs->globals->xdg_outputs)
 		return;
@@ -150,6 +174,7 @@ static void handle_global(void *data, struct wl_registry *registry, uint32_t nam
 
 static void output_destroy(struct output *output)
 {
+	output->outputs->changed = true;
 	wl_list_remove(&output->link);
 	if (output->xdg_output)
 		zxdg_output_v1_destroy(output->xdg_output);

@@ -207,6 +207,7 @@ void surface_init(struct surface *surface, const struct globals *globals, struct
 		(struct surface){ .window = window,
 				  .wl_surface = wl_compositor_create_surface(globals->compositor),
 				  .globals = globals };
+	globals_tag(surface->wl_surface);
 	wl_surface_set_user_data(surface->wl_surface, surface);
 	pixman_region32_init(&surface->damage);
 }

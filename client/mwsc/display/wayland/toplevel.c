@@ -1,5 +1,6 @@
 #include "client/mwsc/display/wayland/toplevel.h"
 
+#include "client/mwsc/display/wayland/place.h"
 #include "client/mwsc/display/wayland/wishes.h"
 #include <stdio.h>
 #include <string.h>
@@ -129,26 +130,11 @@ static const struct zxdg_toplevel_decoration_v1_listener decoration_listener = {
 	.configure = handle_decoration,
 };
 
-static void handle_enter(void *data, struct wl_surface *wl_surface, struct wl_output *output)
-{
-	struct window *window = wl_container_of(data, window, surface);
-	outputs_note_entered(window->desktop->outputs, output);
-}
-
-static void handle_leave(void *data, struct wl_surface *wl_surface, struct wl_output *output)
-{
-}
-
-static const struct wl_surface_listener wl_surface_listener = {
-	.enter = handle_enter,
-	.leave = handle_leave,
-};
-
 static void create(struct window *window)
 {
 	const struct globals *globals = window->desktop->globals;
 	struct wl_surface *wl_surface = window->surface.wl_surface;
-	wl_surface_add_listener(wl_surface, &wl_surface_listener, &window->surface);
+	place_init(window);
 	window->xdg_surface = xdg_wm_base_get_xdg_surface(globals->wm_base, wl_surface);
 	xdg_surface_add_listener(window->xdg_surface, &surface_listener, window);
 	struct xdg_toplevel *xdg = window->toplevel.xdg =
@@ -307,6 +293,7 @@ void toplevel_note_drawn(struct window *window)
 void toplevel_finish(struct window *window)
 {
 	wishes_finish(window);
+	place_finish(window);
 	if (window->toplevel.probe)
 		wl_callback_destroy(window->toplevel.probe);
 	if (window->toplevel.decoration)

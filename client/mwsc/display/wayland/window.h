@@ -40,6 +40,11 @@ struct window {
 	} toplevel;
 
 	struct {
+		uint32_t outputs[MWS_MAX_OUTPUTS]; /* the names of those that it is on, or 0 */
+		struct wp_fractional_scale_v1 *scale;
+	} place;
+
+	struct {
 		struct zwp_idle_inhibitor_v1 *idle;
 		struct zwp_keyboard_shortcuts_inhibitor_v1 *shortcuts;
 		struct xdg_activation_token_v1 *token; /* while one is being asked for */
