@@ -212,8 +212,8 @@ system's. A key may appear once in each block.
 	With yes, fail instead of asking anything. Default: no.
 
 *Clipboard* both|in|out|no
-	Which ways the clipboard and the primary selection are shared: _in_ lets you paste into the
-	session, and _out_ lets you copy out of it. Data moves only when it is pasted, and the host can
+	Which ways the clipboard, the primary selection and drags are shared: _in_ lets you paste or drop
+	into the session, and _out_ lets you copy or drag out of it. Data moves only when it is pasted, and the host can
 	read your clipboard only while one of its windows has the keyboard. With _in_, your
 	clipboard replaces the session's each time that a window gets the keyboard. Default: both.
 

@@ -1,6 +1,7 @@
 #include "xwayland/x11_window.h"
 
 #include "compositor/session/hook.h"
+#include "xwayland/icon.h"
 #include <stdlib.h>
 #include <wlr/types/wlr_compositor.h>
 #include <wlr/xwayland.h>
@@ -23,6 +24,9 @@ struct x11_window {
 	struct wl_listener set_class;
 	struct wl_listener set_parent;
 	struct wl_listener set_geometry;
+	struct wl_listener set_hints;
+	struct wl_listener ping_timeout;
+	struct wl_listener request_activate;
 	struct wl_listener request_configure;
 	struct wl_listener request_maximize;
 	struct wl_listener request_fullscreen;
@@ -50,6 +54,7 @@ static struct mws_msg describe_toplevel(struct x11_window *self)
 		.parent_id = parent ? parent->window.id : 0,
 		.states = (x11->maximized_horz && x11->maximized_vert ? MWS_STATE_MAXIMIZED : 0) |
 			(x11->fullscreen ? MWS_STATE_FULLSCREEN : 0) |
+			(x11->modal ? MWS_STATE_MODAL : 0) | MWS_STATE_FRAMELESS |
 			(!x11->override_redirect &&
 					 x11->decorations == WLR_XWAYLAND_SURFACE_DECORATIONS_ALL
 				 ? MWS_STATE_DECORATED
@@ -185,6 +190,14 @@ static void close_toplevel(struct window *window)
 	wlr_xwayland_surface_close(from_window(window)->x11);
 }
 
+static void ping(struct window *window)
+{
+	const struct x11_window *self = from_window(window);
+	for (size_t i = 0; i < self->x11->protocols_len && !self->x11->pinging; i++)
+		if (self->x11->protocols[i] == self->desktop->ping_atom)
+			wlr_xwayland_surface_ping(self->x11);
+}
+
 static struct wlr_box get_geometry(struct window *window)
 {
 	return window->scene.bounds;
@@ -195,6 +208,7 @@ static const struct window_impl toplevel_impl = {
 	.set_state = set_toplevel_state,
 	.close = close_toplevel,
 	.enter = enter_toplevel,
+	.ping = ping,
 };
 
 /* X11 has no way to dismiss a menu, so it only stops being shown. */
@@ -226,10 +240,26 @@ static void handle_commit(struct wl_listener *listener, void *data)
 	if (!self->window.id || self->window.parent)
 		return;
 	note_answer(self);
+	window_mark(&self->window, MWS_STATE_HUNG, 0);
 	/* wlroots has no signal for size hints. */
 	struct mws_msg now = describe_toplevel(self);
 	if (window_limits_differ(&self->window, &now.configure_window))
 		describe(self);
+}
+
+/* wlroots has no signal for _NET_WM_ICON either, but toolkits set the hints along with it. */
+static void handle_set_hints(struct wl_listener *listener, void *data)
+{
+	struct x11_window *self = wl_container_of(listener, self, set_hints);
+	if (self->window.id && !self->window.parent)
+		x11_icon_fetch(&self->window, self->desktop->connection, self->x11->window_id,
+			       self->desktop->icon_atom);
+}
+
+static void handle_ping_timeout(struct wl_listener *listener, void *data)
+{
+	struct x11_window *self = wl_container_of(listener, self, ping_timeout);
+	window_mark(&self->window, MWS_STATE_HUNG, MWS_STATE_HUNG);
 }
 
 static void handle_associate(struct wl_listener *listener, void *data)
@@ -253,6 +283,7 @@ static void handle_associate(struct wl_listener *listener, void *data)
 	}
 	if (!owner)
 		wl_list_insert(&self->desktop->toplevels, &self->link);
+	handle_set_hints(&self->set_hints, NULL);
 	window_refresh(&self->window); /* its first picture may be there already */
 }
 
@@ -313,6 +344,12 @@ static void request(struct x11_window *self, enum MwsWindowAction action, uint8_
 						 .edges = edges });
 }
 
+static void handle_request_activate(struct wl_listener *listener, void *data)
+{
+	struct x11_window *self = wl_container_of(listener, self, request_activate);
+	request(self, MWS_ACTION_ACTIVATE, 0);
+}
+
 static void handle_request_maximize(struct wl_listener *listener, void *data)
 {
 	struct x11_window *self = wl_container_of(listener, self, request_maximize);
@@ -358,6 +395,9 @@ static void handle_destroy(struct wl_listener *listener, void *data)
 	unhook(&self->set_class);
 	unhook(&self->set_parent);
 	unhook(&self->set_geometry);
+	unhook(&self->set_hints);
+	unhook(&self->ping_timeout);
+	unhook(&self->request_activate);
 	unhook(&self->request_configure);
 	unhook(&self->request_maximize);
 	unhook(&self->request_fullscreen);
@@ -383,6 +423,9 @@ void x11_window_create(struct wlr_xwayland_surface *x11, struct x11_desktop *des
 	hook(&x11->events.set_class, &self->set_class, handle_set_class);
 	hook(&x11->events.set_parent, &self->set_parent, handle_set_parent);
 	hook(&x11->events.set_geometry, &self->set_geometry, handle_set_geometry);
+	hook(&x11->events.set_hints, &self->set_hints, handle_set_hints);
+	hook(&x11->events.ping_timeout, &self->ping_timeout, handle_ping_timeout);
+	hook(&x11->events.request_activate, &self->request_activate, handle_request_activate);
 	hook(&x11->events.request_configure, &self->request_configure, handle_request_configure);
 	hook(&x11->events.request_maximize, &self->request_maximize, handle_request_maximize);
 	hook(&x11->events.request_fullscreen, &self->request_fullscreen, handle_request_fullscreen);

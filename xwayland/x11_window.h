@@ -8,12 +8,16 @@
 #pragma once
 
 #include "compositor/session/seat.h"
+#include <xcb/xcb.h>
 
 struct wlr_xwayland_surface;
 
 struct x11_desktop {
 	struct windows *windows;
 	const struct seat *seat;
+	/* The window manager's, and atoms of the Xwayland that is running. */
+	xcb_connection_t *connection;
+	xcb_atom_t icon_atom, ping_atom;
 	struct wl_list toplevels; /* the one that the user turned to last comes first */
 };
 

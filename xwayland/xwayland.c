@@ -84,9 +84,22 @@ static void handle_start(struct wl_listener *listener, void *data)
 	wlr_xwayland_set_seat(xwayland->wlr, xwayland->desktop.seat->wlr_seat);
 }
 
+static xcb_atom_t find_atom(xcb_connection_t *connection, const char *name)
+{
+	xcb_intern_atom_reply_t *reply = xcb_intern_atom_reply(
+		connection, xcb_intern_atom(connection, false, strlen(name), name), NULL);
+	xcb_atom_t atom = reply ? reply->atom : XCB_ATOM_NONE;
+	free(reply);
+	return atom;
+}
+
 static void handle_ready(struct wl_listener *listener, void *data)
 {
 	struct xwayland *xwayland = wl_container_of(listener, xwayland, ready);
+	struct x11_desktop *desktop = &xwayland->desktop;
+	desktop->connection = wlr_xwayland_get_xwm_connection(xwayland->wlr);
+	desktop->icon_atom = find_atom(desktop->connection, "_NET_WM_ICON");
+	desktop->ping_atom = find_atom(desktop->connection, "_NET_WM_PING");
 	announce_scale(xwayland);
 	set_root_cursor(xwayland);
 }

@@ -1,7 +1,9 @@
 #include "client/lib/windows.h"
 
 #include "protocol/util/utf8.h"
+#include <endian.h>
 #include <stdlib.h>
+#include <string.h>
 
 struct mws_windows {
 	const struct mws_windows_listener *listener;
@@ -189,6 +191,27 @@ static bool configure(struct mws_windows *windows, const struct mws_msg_configur
 	return true;
 }
 
+static bool set_icon(struct mws_windows *windows, const struct mws_msg_window_icon *icon,
+		     struct mws_fault *fault)
+{
+	struct mws_window *window = resolve(windows, icon->window_id, MWS_WINDOW_TOPLEVEL, fault);
+	if (!window)
+		return false;
+	size_t count = icon->side * icon->side;
+	if (icon->pixels.size != count * sizeof(uint32_t))
+		return mws_refuse(fault, MWS_ERROR_PROTOCOL,
+				  "an icon's pixels do not fit its side");
+	if (count)
+		memcpy(window->icon, icon->pixels.data, icon->pixels.size);
+	for (size_t i = 0; i < count; i++)
+		window->icon[i] = be32toh(window->icon[i]);
+	window->icon_side = icon->side;
+	window->icon_serial++;
+	if (window->described)
+		describe(windows, window);
+	return true;
+}
+
 static bool place(struct mws_windows *windows, const struct mws_msg_popup_place *rules,
 		  struct mws_fault *fault)
 {
@@ -243,6 +266,8 @@ bool mws_windows_handle(struct mws_windows *windows, const struct mws_msg *msg,
 		return true;
 	case MWS_CONFIGURE_WINDOW:
 		return configure(windows, &msg->configure_window, fault);
+	case MWS_WINDOW_ICON:
+		return set_icon(windows, &msg->window_icon, fault);
 	case MWS_POPUP_PLACE:
 		return place(windows, &msg->popup_place, fault);
 	case MWS_WINDOW_REQUEST:

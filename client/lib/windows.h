@@ -19,6 +19,9 @@ struct mws_window {
 	/* Of a top-level. Its texts are below, safe to show. */
 	struct mws_msg_configure_window info;
 	char title[MWS_MAX_TITLE + 1], app_id[MWS_MAX_TITLE + 1];
+	/* Premultiplied ARGB. The serial counts its changes. */
+	uint32_t icon[MWS_MAX_ICON_SIDE * MWS_MAX_ICON_SIDE], icon_serial;
+	int icon_side;
 	/* Of a popup. */
 	struct mws_msg_popup_place place;
 
@@ -30,7 +33,7 @@ struct mws_window {
 
 struct mws_windows_listener {
 	void (*send)(void *data, const struct mws_msg *msg);
-	/* First news of a window, and every change to its info or place. */
+	/* First news of a window, and every change to its info, icon or place. */
 	void (*described)(void *data, struct mws_window *window);
 	void (*updated)(void *data, struct mws_window *window, const pixman_region32_t *damage);
 	/* Only for a top-level. */

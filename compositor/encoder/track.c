@@ -1,6 +1,7 @@
 #include "compositor/encoder/track.h"
 
 #include "protocol/codec/motion.h"
+#include "protocol/wire/shape.h"
 #include <string.h>
 
 /* Coded within a few hundred microseconds. */
@@ -305,9 +306,7 @@ static bool shapes_equal(const struct mws_msg_draw_shape *a, const struct mws_ms
 {
 	return a->logical_width == b->logical_width && a->logical_height == b->logical_height &&
 		a->geometry_x == b->geometry_x && a->geometry_y == b->geometry_y &&
-		a->input_left == b->input_left && a->input_top == b->input_top &&
-		a->input_right == b->input_right && a->input_bottom == b->input_bottom &&
-		a->geometry_width == b->geometry_width &&
+		mws_shape_regions_equal(a, b) && a->geometry_width == b->geometry_width &&
 		a->geometry_height == b->geometry_height && a->state_serial == b->state_serial;
 }
 

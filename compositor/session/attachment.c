@@ -61,6 +61,9 @@ static bool handle_message(void *data, const struct mws_msg *msg, struct mws_fau
 	case MWS_TRANSFER_REQUEST:
 	case MWS_TRANSFER_DATA:
 	case MWS_TRANSFER_CREDIT:
+	case MWS_DRAG_OFFER:
+	case MWS_DRAG_EVENT:
+	case MWS_DRAG_STATUS:
 		return clipboard_handle(attachment->clipboard, msg, fault);
 	case MWS_WINDOW_STATE:
 	case MWS_WINDOW_CLOSE:
@@ -177,8 +180,7 @@ struct attachment *attachment_create(const struct attachment_target *target,
 	attachment->terms = *terms;
 	attachment->terminal = peer_create(loop, fd, MAX_BACKLOG, &terminal_listener, attachment);
 	if (attachment->terminal)
-		attachment->clipboard =
-			clipboard_create(target->seat->wlr_seat, attachment->terminal, terms);
+		attachment->clipboard = clipboard_create(target->seat, attachment->terminal, terms);
 	if (attachment->clipboard)
 		attachment->encoder = encoder_create(loop, terms->encoding, terms->capabilities,
 						     &encoder_listener, attachment);

@@ -1,11 +1,11 @@
 #include "compositor/session/clipboard.h"
 
+#include "compositor/session/drag.h"
 #include "compositor/session/hook.h"
 #include "protocol/transfer/transfers.h"
 #include "protocol/transfer/types.h"
 #include <fcntl.h>
 #include <stdlib.h>
-#include <string.h>
 #include <wlr/types/wlr_data_device.h>
 #include <wlr/types/wlr_primary_selection.h>
 
@@ -26,6 +26,7 @@ struct clipboard {
 	struct mws_msg_attach terms;
 	struct mws_transfers *transfers;
 	struct wl_event_source *source;
+	struct drag *drag;
 
 	/* By MwsSelection: the terminal's offer, or else the id of a program's, or neither. */
 	struct proxy *proxies[MWS_SELECTION_COUNT];
@@ -77,16 +78,6 @@ static const struct wlr_primary_selection_source_impl primary_impl = {
 	.destroy = destroy_primary_source,
 };
 
-static void add_type(void *data, const char *type)
-{
-	char *copy = strdup(type);
-	char **slot = copy ? wl_array_add(data, sizeof(*slot)) : NULL;
-	if (slot)
-		*slot = copy;
-	else
-		free(copy);
-}
-
 /* proxy may be null. */
 static void install(struct clipboard *clipboard, enum MwsSelection selection, struct proxy *proxy)
 {
@@ -120,10 +111,10 @@ static bool take_offer(struct clipboard *clipboard, const struct mws_msg_selecti
 	proxy->offer_id = offer->offer_id;
 	if (offer->selection == MWS_SELECTION_CLIPBOARD) {
 		wlr_data_source_init(&proxy->data, &data_impl);
-		mws_types_each(offer->types, add_type, &proxy->data.mime_types);
+		selection_read_types(&proxy->data.mime_types, offer->types);
 	} else {
 		wlr_primary_selection_source_init(&proxy->primary, &primary_impl);
-		mws_types_each(offer->types, add_type, &proxy->primary.mime_types);
+		selection_read_types(&proxy->primary.mime_types, offer->types);
 	}
 	install(clipboard, offer->selection, proxy);
 	return true;
@@ -137,11 +128,8 @@ static void note_change(struct clipboard *clipboard, enum MwsSelection selection
 	    !(clipboard->terms.capabilities & MWS_CAP_CLIPBOARD_OUT))
 		return;
 	struct mws_types list = { 0 };
-	if (types) {
-		char **type;
-		wl_array_for_each(type, types)
-			mws_types_add(&list, *type);
-	}
+	if (types)
+		selection_write_types(&list, types);
 	clipboard->offered[selection] = types ? ++clipboard->last_offer_id : 0;
 	peer_send(clipboard->terminal,
 		  &(struct mws_msg){ .type = MWS_SELECTION,
@@ -176,6 +164,7 @@ static void handle_transfers_provide(void *data, uint32_t offer_id, const char *
 {
 	struct clipboard *clipboard = data;
 	struct wlr_seat *seat = clipboard->wlr_seat;
+	drag_provide(clipboard->drag, offer_id, type, fd);
 	bool is_primary = offer_id == clipboard->offered[MWS_SELECTION_PRIMARY];
 	if (!is_primary && offer_id != clipboard->offered[MWS_SELECTION_CLIPBOARD])
 		return;
@@ -200,17 +189,19 @@ static int handle_transfers_ready(int fd, uint32_t mask, void *data)
 bool clipboard_handle(struct clipboard *clipboard, const struct mws_msg *msg,
 		      struct mws_fault *fault)
 {
-	return msg->type == MWS_SELECTION ? take_offer(clipboard, &msg->selection, fault)
-					  : mws_transfers_handle(clipboard->transfers, msg, fault);
+	if (msg->type == MWS_SELECTION)
+		return take_offer(clipboard, &msg->selection, fault);
+	return mws_is_transfer_message(msg) ? mws_transfers_handle(clipboard->transfers, msg, fault)
+					    : drag_handle(clipboard->drag, msg, fault);
 }
 
-struct clipboard *clipboard_create(struct wlr_seat *wlr_seat, struct peer *terminal,
+struct clipboard *clipboard_create(struct seat *seat, struct peer *terminal,
 				   const struct mws_msg_attach *terms)
 {
 	struct clipboard *clipboard = calloc(1, sizeof(*clipboard));
 	if (!clipboard)
 		return NULL;
-	clipboard->wlr_seat = wlr_seat;
+	struct wlr_seat *wlr_seat = clipboard->wlr_seat = seat->wlr_seat;
 	clipboard->terminal = terminal;
 	clipboard->terms = *terms;
 	hook(&wlr_seat->events.set_selection, &clipboard->set_clipboard, handle_set_clipboard);
@@ -222,6 +213,8 @@ struct clipboard *clipboard_create(struct wlr_seat *wlr_seat, struct peer *termi
 			mws_transfers_get_fd(clipboard->transfers), WL_EVENT_READABLE,
 			handle_transfers_ready, clipboard->transfers);
 	if (clipboard->source)
+		clipboard->drag = drag_create(seat, terminal, clipboard->transfers, terms);
+	if (clipboard->drag)
 		return clipboard;
 	clipboard_destroy(clipboard);
 	return NULL;
@@ -236,6 +229,7 @@ void clipboard_destroy(struct clipboard *clipboard)
 	for (int selection = 0; selection < MWS_SELECTION_COUNT; selection++)
 		if (clipboard->proxies[selection])
 			install(clipboard, selection, NULL);
+	drag_destroy(clipboard->drag);
 	source_clear(&clipboard->source);
 	mws_transfers_destroy(clipboard->transfers);
 	free(clipboard);

@@ -10,9 +10,12 @@ session_sources = xwayland_sources + files(
 	'clipboard.c',
 	'commands.c',
 	'cursor.c',
+	'drag.c',
+	'drag_icon.c',
 	'keyboard.c',
 	'lifetime.c',
 	'main.c',
+	'modal.c',
 	'outputs.c',
 	'pipes.c',
 	'pointer.c',
@@ -33,6 +36,14 @@ session_sources = xwayland_sources + files(
 session_sources += wayland_generators['server-header'].process(
 	wayland_protocols / 'stable/xdg-shell/xdg-shell.xml',
 	wayland_protocols / 'staging/cursor-shape/cursor-shape-v1.xml',
+)
+
+# wlroots 0.18 has no code for this one, which refers to xdg-shell's.
+xdg_dialog = wayland_protocols / 'staging/xdg-dialog/xdg-dialog-v1.xml'
+session_sources += wayland_generators['server-header'].process(xdg_dialog)
+session_sources += wayland_generators['private-code'].process(
+	wayland_protocols / 'stable/xdg-shell/xdg-shell.xml',
+	xdg_dialog,
 )
 
 session_dependencies = [

@@ -16,7 +16,7 @@ struct layer {
 	struct wlr_fbox source; /* in the image */
 	enum wl_output_transform transform;
 	struct wlr_box place; /* in the root surface's coordinates */
-	struct wlr_box input; /* likewise */
+	struct wlr_box input, solid; /* likewise */
 	pixman_region32_t damage; /* in the image */
 	bool opaque;
 };
@@ -29,6 +29,12 @@ static void release_layers(struct wl_array *layers)
 		pixman_region32_fini(&layer->damage);
 	}
 	wl_array_release(layers);
+}
+
+static void keep_larger(struct wlr_box *kept, struct wlr_box box)
+{
+	if (box.width * box.height > kept->width * kept->height)
+		*kept = box;
 }
 
 static void collect_layer(struct wlr_surface *surface, int x, int y, void *data)
@@ -54,6 +60,12 @@ static void collect_layer(struct wlr_surface *surface, int x, int y, void *data)
 	const pixman_box32_t *input = pixman_region32_extents(&surface->input_region);
 	layer.input = (struct wlr_box){ x + input->x1, y + input->y1, input->x2 - input->x1,
 					input->y2 - input->y1 };
+	int count;
+	const pixman_box32_t *box = pixman_region32_rectangles(&surface->opaque_region, &count);
+	for (; count > 0; count--, box++)
+		keep_larger(&layer.solid,
+			    (struct wlr_box){ x + box->x1, y + box->y1, box->x2 - box->x1,
+					      box->y2 - box->y1 });
 	wlr_surface_get_buffer_source_box(surface, &layer.source);
 	pixman_box32_t all = { 0, 0, layer.place.width, layer.place.height };
 	layer.opaque = pixman_image_get_format(layer.image) == PIXMAN_x8r8g8b8 ||
@@ -291,6 +303,10 @@ bool scene_render(struct scene *scene, struct wlr_surface *root, int scale,
 	if (!shown)
 		scene->flattened = false;
 	scene->input = bounds_of(&layers, true);
+	scene->solid = (struct wlr_box){ 0 };
+	const struct layer *layer;
+	wl_array_for_each(layer, &layers)
+		keep_larger(&scene->solid, layer->opaque ? layer->place : layer->solid);
 	release_layers(&scene->layers);
 	scene->layers = layers;
 	return shown;

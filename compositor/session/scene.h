@@ -14,6 +14,7 @@ struct scene {
 	/* What the image shows, in the root surface's coordinates. */
 	struct wlr_box bounds;
 	struct wlr_box input; /* around all that takes the pointer, likewise */
+	struct wlr_box solid; /* the largest box that the program calls opaque, likewise */
 	bool opaque;
 
 	bool flattened;

@@ -15,7 +15,8 @@ static bool end_input(struct seat *seat, const struct mws_msg_input_event *event
 		keyboard_focus(&seat->keyboard, NULL);
 		return true;
 	case MWS_INPUT_LEAVE:
-		pointer_leave(seat->wlr_seat);
+		if (!seat->selection.is_carried)
+			pointer_leave(seat->wlr_seat);
 		return true;
 	default:
 		return false;

@@ -1,6 +1,7 @@
 #include "compositor/session/shell.h"
 
 #include "compositor/session/hook.h"
+#include "compositor/session/modal.h"
 #include "compositor/session/popup.h"
 #include "compositor/session/toplevel.h"
 #include <wlr/types/wlr_xdg_decoration_v1.h>
@@ -29,7 +30,8 @@ bool shell_init(struct shell *shell, struct wl_display *display, struct windows 
 	struct wlr_xdg_shell *xdg = wlr_xdg_shell_create(display, 6);
 	struct wlr_xdg_decoration_manager_v1 *decorations =
 		wlr_xdg_decoration_manager_v1_create(display);
-	if (!xdg || !decorations || !wishes_init(&shell->wishes, display, windows, seat))
+	if (!xdg || !decorations || !modal_create_global(display) ||
+	    !wishes_init(&shell->wishes, display, windows, seat))
 		return false;
 	xdg->ping_timeout = WINDOW_HUNG_MS;
 	hook(&xdg->events.new_toplevel, &shell->new_toplevel, handle_new_toplevel);

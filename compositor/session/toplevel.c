@@ -17,6 +17,7 @@ struct toplevel {
 	struct wlr_xdg_toplevel_decoration_v1 *decoration;
 	struct windows *windows;
 	const struct seat *seat;
+	bool modal;
 
 	/* The terminal's states that the program has yet to answer, oldest first. */
 	struct {
@@ -94,7 +95,8 @@ static void fill_description(struct toplevel *toplevel)
 	info.parent_id = parent ? parent->id : 0;
 	info.states = (xdg->requested.maximized ? MWS_STATE_MAXIMIZED : 0) |
 		(xdg->requested.fullscreen ? MWS_STATE_FULLSCREEN : 0) |
-		(wants_decoration(toplevel) ? MWS_STATE_DECORATED : 0);
+		(wants_decoration(toplevel) ? MWS_STATE_DECORATED : 0) |
+		(toplevel->modal ? MWS_STATE_MODAL : 0);
 	window_name(&toplevel->window, &info, xdg->title, xdg->app_id);
 	toplevel->window.description =
 		(struct mws_msg){ .type = MWS_CONFIGURE_WINDOW, .configure_window = info };
@@ -337,6 +339,15 @@ void toplevel_add_decoration(struct wlr_xdg_toplevel_decoration_v1 *decoration)
 	hook(&decoration->events.request_mode, &toplevel->decoration_mode, handle_decoration_mode);
 	hook(&decoration->events.destroy, &toplevel->decoration_destroy, handle_decoration_destroy);
 	handle_decoration_mode(&toplevel->decoration_mode, NULL);
+}
+
+void toplevel_set_modal(struct wlr_xdg_toplevel *xdg, bool modal)
+{
+	struct toplevel *toplevel = xdg->base->data;
+	if (!toplevel)
+		return;
+	toplevel->modal = modal;
+	describe(toplevel);
 }
 
 static void handle_destroy(struct wl_listener *listener, void *data)

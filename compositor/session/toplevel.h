@@ -11,3 +11,4 @@ struct wlr_xdg_toplevel_decoration_v1;
 void toplevel_create(struct wlr_xdg_toplevel *xdg, struct windows *windows,
 		     const struct seat *seat);
 void toplevel_add_decoration(struct wlr_xdg_toplevel_decoration_v1 *decoration);
+void toplevel_set_modal(struct wlr_xdg_toplevel *xdg, bool modal);

@@ -10,12 +10,27 @@ struct view {
 	struct window *window;
 	struct peer *terminal;
 	struct encoder_window *coded;
+	uint32_t icon_serial; /* of the one that was sent */
 
 	struct wl_listener describe;
 	struct wl_listener request;
 	struct wl_listener update;
 	struct wl_listener destroy;
 };
+
+static void send_icon(struct view *view)
+{
+	const struct window *window = view->window;
+	if (view->icon_serial == window->icon_serial)
+		return;
+	view->icon_serial = window->icon_serial;
+	size_t size = window->icon_side * window->icon_side * sizeof(uint32_t);
+	peer_send(
+		view->terminal,
+		&(struct mws_msg){
+			.type = MWS_WINDOW_ICON,
+			.window_icon = { window->id, window->icon_side, { window->icon, size } } });
+}
 
 static void handle_describe(struct wl_listener *listener, void *data)
 {
@@ -33,6 +48,7 @@ static void handle_describe(struct wl_listener *listener, void *data)
 	if (msg.type == MWS_CONFIGURE_WINDOW && view->window->was_shown)
 		msg.configure_window.states = (msg.configure_window.states & ~RESTORED_STATES) |
 			(view->window->shown_states & RESTORED_STATES);
+	send_icon(view);
 	peer_send(view->terminal, &msg);
 }
 

@@ -6,6 +6,7 @@
 #include <math.h>
 #include <signal.h>
 #include <stdlib.h>
+#include <string.h>
 #include <time.h>
 #include <unistd.h>
 #include <wlr/types/wlr_compositor.h>
@@ -94,6 +95,13 @@ static void describe_shape(struct window *window)
 		.input_bottom =
 			margin(window, input->y + input->height, bounds->y + bounds->height),
 	};
+	const struct wlr_box *solid = &window->scene.solid;
+	if (window->scene.opaque || wlr_box_empty(solid) || density(window) != 1)
+		return;
+	window->shape.opaque_x = solid->x - bounds->x;
+	window->shape.opaque_y = solid->y - bounds->y;
+	window->shape.opaque_width = solid->width;
+	window->shape.opaque_height = solid->height;
 }
 
 static void enter_output(struct wlr_surface *surface, int x, int y, void *data)
@@ -237,6 +245,20 @@ bool window_limits_differ(const struct window *window, const struct mws_msg_conf
 		info->max_width != told->max_width || info->max_height != told->max_height;
 }
 
+void window_set_icon(struct window *window, int side, const uint8_t *pixels)
+{
+	size_t size = side * side * sizeof(uint32_t);
+	if (side == window->icon_side && (!side || memcmp(pixels, window->icon, size) == 0))
+		return;
+	free(window->icon);
+	window->icon = side ? malloc(size) : NULL;
+	window->icon_side = window->icon ? side : 0;
+	if (window->icon)
+		memcpy(window->icon, pixels, size);
+	window->icon_serial++;
+	window_describe(window);
+}
+
 void window_mark(struct window *window, uint32_t mask, uint32_t states)
 {
 	uint32_t marks = (window->marks & ~mask) | states;
@@ -375,6 +397,7 @@ void window_finish(struct window *window)
 	source_clear(&window->idle);
 	source_clear(&window->timer);
 	scene_finish(&window->scene);
+	free(window->icon);
 	*window = (struct window){ 0 };
 	wl_signal_emit_mutable(&windows->events.remove, NULL);
 }

@@ -65,6 +65,8 @@ struct window {
 	uint32_t id;
 	uint32_t marks; /* states that are added to a top-level's description */
 	uint16_t stream;
+	uint8_t *icon, icon_side; /* as in MWS_WINDOW_ICON */
+	uint32_t icon_serial; /* counts its changes */
 	struct scene scene;
 	struct mws_msg_draw_shape shape; /* valid once the scene has an image */
 	struct {
@@ -111,6 +113,7 @@ int window_from_logical(const struct window *window, int length);
 void window_name(struct window *window, struct mws_msg_configure_window *info, const char *title,
 		 const char *app_id);
 bool window_limits_differ(const struct window *window, const struct mws_msg_configure_window *info);
+void window_set_icon(struct window *window, int side, const uint8_t *pixels);
 /* Sets those of its marks that mask names. */
 void window_mark(struct window *window, uint32_t mask, uint32_t states);
 void window_kill(const struct window *window);

@@ -102,6 +102,7 @@ enum MwsOpcode {
 	MWS_WINDOW_REQUEST = 253,
 	MWS_POPUP_PLACE = 254,
 	MWS_CURSOR = 255,
+	MWS_WINDOW_ICON = 256,
 
 	/* Extensions to rendering */
 	MWS_DRAW = 350,
@@ -128,10 +129,14 @@ enum MwsOpcode {
 	MWS_EXEC_ATTACHED = 803,
 	MWS_EXEC_DONE = 804,
 
-	/* What is pasted */
+	/* What is pasted or dragged */
 	MWS_TRANSFER_REQUEST = 810,
 	MWS_TRANSFER_DATA = 811,
 	MWS_TRANSFER_CREDIT = 812,
+	MWS_DRAG_START = 813,
+	MWS_DRAG_OFFER = 814,
+	MWS_DRAG_EVENT = 815,
+	MWS_DRAG_STATUS = 816,
 };
 
 /* The ranges that never hold a standard opcode. */
@@ -258,6 +263,7 @@ enum MwsEncoding {
 #define MWS_MAX_POPUP_DEPTH 32
 #define MWS_MAX_CURSOR_SIDE 512
 #define MWS_MAX_TITLE 1024
+#define MWS_MAX_ICON_SIDE 48
 #define MWS_MAX_KEYMAP_SIZE (1 << 20)
 /* Scales are in 120ths. */
 #define MWS_SCALE_ONE 120
@@ -283,6 +289,8 @@ enum MwsWindowState {
 	MWS_STATE_KEEPS_AWAKE = 1 << 10,
 	MWS_STATE_TAKES_SHORTCUTS = 1 << 11,
 	MWS_STATE_HUNG = 1 << 12,
+	MWS_STATE_MODAL = 1 << 13,
+	MWS_STATE_FRAMELESS = 1 << 14, /* the program cannot draw a frame of its own */
 };
 
 enum MwsWindowAction {
@@ -362,6 +370,29 @@ enum MwsSelection {
 #define MWS_MAX_TRANSFER_SIZE (1 << 30)
 /* The bytes that a transfer may carry before its first MWS_TRANSFER_CREDIT. */
 #define MWS_TRANSFER_CREDIT_SIZE (1u << 20)
+
+/* Drags are offers from this id up: the server's are odd, and the terminal's even. */
+#define MWS_DRAG_FIRST_ID 0x80000000u
+
+enum MwsDragAction {
+	MWS_DRAG_COPY = 1 << 0,
+	MWS_DRAG_MOVE_DATA = 1 << 1,
+	MWS_DRAG_ACTIONS = MWS_DRAG_COPY | MWS_DRAG_MOVE_DATA,
+};
+
+enum MwsDragKind {
+	MWS_DRAG_TAKE = 0, /* the terminal's desktop carries the server's drag from now on */
+	MWS_DRAG_MOVE = 1,
+	MWS_DRAG_LEAVE = 2,
+	MWS_DRAG_DROP = 3,
+};
+
+enum MwsDragStatus {
+	MWS_DRAG_HOVERING = 0,
+	MWS_DRAG_DROPPED = 1,
+	MWS_DRAG_FINISHED = 2,
+	MWS_DRAG_CANCELLED = 3,
+};
 
 /* Sound */
 

@@ -103,3 +103,33 @@ def test_scrolling_text_stays_exact_on_a_slow_link(desktop, terminal, relay):
         return len(seen) >= 20
 
     window.watch(note, "twenty frames")
+
+
+def test_text_is_exact_after_scrolling_and_stays_so_beside_a_blinking_caret(desktop, terminal):
+    size, blinks = (400, 300), set()
+    puppet = terminal.puppet(arguments=["--encoding", "av1"])
+    window = play(desktop, puppet, size)
+    window.watch(lambda pixels: quality_db(puppet, pixels) < np.inf, "a frame of AV1")
+    puppet.paint(0, size, "text")
+    puppet.do("animate 0 60")
+    for _ in range(10):
+        puppet.expect("presented 0")
+    puppet.do("subsurface", 1, 0, 0, 0)
+    puppet.paint(1, (2, 17), "noise")
+    puppet.paint(0, size, "text", phase=99)
+    puppet.do("animate 1 10")
+    text = puppet.picture(size, "text", phase=99)[:, 2:]
+    window.watch(lambda pixels: np.array_equal(pixels[:, 2:], text), "the exact text")
+
+    def note(pixels):
+        assert np.array_equal(pixels[:, 2:], text)
+        blinks.add(pixels[:17, :2].tobytes())
+        return len(blinks) >= 6
+
+    window.watch(note, "six blinks")
+
+
+def test_a_single_frame_of_video_is_shown(desktop, terminal):
+    puppet = terminal.puppet(arguments=["--encoding", "av1"])
+    puppet.open(0, "still", (320, 240), "video")
+    desktop.window("still").expect_pixels(puppet.picture((320, 240), "video"))

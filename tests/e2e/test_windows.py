@@ -75,16 +75,24 @@ def test_the_desktop_resizes_a_window(puppet, window):
         window.expect_pixels(puppet.picture(size))
 
 
-def test_a_flurry_of_sizes_settles_on_the_last(laptop, terminal):
+def test_a_flurry_of_sizes_settles_on_the_last_over_a_slow_link(laptop, terminal, relay):
     # Tiled, since sway lets a floating window's late answer undo a newer size.
     desktop = Desktop(laptop, config="")
-    puppet = terminal.puppet()
-    puppet.open(0, "tile", SIZE)
-    window = desktop.window("tile")
+    relay.delay(0.075)
+    puppet = terminal.puppet(via=relay)
+    puppet.open(0, "tile", SIZE, before=["grid 0 17", "count-keys 0"])
+    desktop.window("tile")
     for gap in range(1, 201):
         desktop.command(f"gaps outer all set {gap}")
     puppet.expect("configure 0 880 400.*")
-    window.expect_pixels(puppet.picture((880, 400)))
+    snapped = Rect(200, 200, 867, 391)
+    desktop.expect_pixels(puppet.picture(snapped.size), snapped)
+
+    # Had the two ends gone on answering each other, a key's echo would come amid that.
+    settled = len(puppet.events.items)
+    desktop.tap("a")
+    desktop.expect_pixels(puppet.picture(snapped.size, phase=1), snapped)
+    assert not [event for event in puppet.events.items[settled:] if event.startswith("configure")]
 
 
 @pytest.mark.parametrize("asker", ["program", "desktop"])

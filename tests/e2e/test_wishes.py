@@ -88,3 +88,19 @@ def test_a_hung_program_is_marked_until_it_draws_again(desktop, terminal):
     window.until(name="busy (not responding)")
     os.kill(puppet.pid, signal.SIGCONT)
     window.until(name="busy")
+
+
+def test_the_opaque_region_of_a_translucent_window_reaches_the_desktop(desktop, terminal):
+    puppet = terminal.puppet(env={"WAYLAND_DEBUG": "client"})
+    puppet.open(0, "glass", SIZE, "alpha", before=["opaque-region 0 10 20 200 100"])
+    region = puppet.process.err.expect(r"(wl_region.\d+)\.add\(10, 20, 200, 100\)")[1]
+    puppet.process.err.expect(rf"set_opaque_region\({region}\)")
+
+
+def test_a_modal_dialog_is_called_one(desktop, terminal):
+    puppet = terminal.puppet(env={"MWS_DEBUG": "wire"})
+    puppet.open(0, "main", SIZE)
+    puppet.open(1, "question", SIZE, before=["parent 1 0", "modal 1"])
+    for title, modal in [("main", False), ("question", True)]:
+        states = puppet.process.err.expect(rf"CONFIGURE_WINDOW.* states=(\d+).*{title}")[1]
+        assert bool(int(states) & 1 << 13) == modal

@@ -8,38 +8,9 @@ import time
 import numpy as np
 import pytest
 
-from support.desktop import Rect
 from support.events import eventually
 from support.processes import descendants
-
-RED, GREEN, BLUE, YELLOW = (255, 0, 0), (0, 255, 0), (0, 0, 255), (255, 255, 0)
-
-MENUS = """
-wm title . menus
-wm geometry . 300x200
-. configure -background #0000ff
-proc level {name colour} {
-    menu $name -tearoff 0 -borderwidth 0 -activeborderwidth 0
-    $name configure -background $colour -activebackground $colour
-}
-level .a #ff0000; level .a.b #00ff00; level .a.b.c #ffff00
-.a add cascade -label {first level} -menu .a.b
-.a.b add cascade -label {second level} -menu .a.b.c
-.a.b.c add command -label {third level} -command {puts chosen}
-bind . <Button-1> {if {"%W" eq "."} {puts "click %x %y"; tk_popup .a %X %Y}}
-"""
-
-
-def wish(terminal, workstation, script):
-    return terminal.start("wish", workstation.host.write("script.tcl", script))
-
-
-def patch(desktop, colour):
-    """Waits for some of this colour, and returns the box around it."""
-    pixels = desktop.watch(lambda p: (p == colour).all(axis=2).sum() > 500, f"{colour}")
-    rows, columns = np.nonzero((pixels == colour).all(axis=2))
-    x, y = int(columns.min()), int(rows.min())
-    return Rect(x, y, int(columns.max()) + 1 - x, int(rows.max()) + 1 - y)
+from support.tk import BLUE, GREEN, MENUS, RED, YELLOW, patch, wish
 
 
 def hover(desktop, rect):
@@ -215,3 +186,25 @@ def test_the_kill_key_ends_a_hung_program_and_no_other(desktop, terminal, workst
     hung.wait_closed()
     mwsc.out.expect(f"^{128 + signal.SIGKILL}$")
     assert other.node
+
+
+ICONS = """
+wm title . iconic
+foreach {name side} {small 16 right 96 huge 256} {
+    image create photo $name -width $side -height $side
+    $name put #ff0000 -to 0 0 $side $side
+}
+wm iconphoto . small right huge
+"""
+
+
+def test_an_icon_is_shrunk_to_the_limit(desktop, terminal, workstation):
+    script = workstation.host.write("script.tcl", ICONS)
+    mwsc = terminal.start("wish", script, env={"MWS_DEBUG": "wire"})
+    mwsc.err.expect(r"WINDOW_ICON.* side=48,")
+
+
+def test_icons_past_the_limit_are_refused_and_the_window_shows(desktop, terminal, workstation):
+    wish(terminal, workstation, ICONS.replace("256", "1030"))
+    workstation.daemon.err.expect("ignored an X11 window's icons: they have over 4194304 bytes")
+    desktop.window("iconic")

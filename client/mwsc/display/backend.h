@@ -17,6 +17,8 @@ struct display_impl {
 	/* The clipboard's messages. Null if it has none. */
 	bool (*handle_clipboard)(struct display *display, const struct mws_msg *msg,
 				 struct mws_fault *fault);
+	/* The server's messages about drags. If it is null, they stay within their windows. */
+	void (*handle_drag)(struct display *display, const struct mws_msg *msg);
 	/* The windows are gone by then. */
 	void (*destroy)(struct display *display);
 };

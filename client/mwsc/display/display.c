@@ -68,6 +68,11 @@ void display_set_waiting(struct display *display, bool waiting)
 
 bool display_handle(struct display *display, const struct mws_msg *msg, struct mws_fault *fault)
 {
+	if (msg->type == MWS_DRAG_START || msg->type == MWS_DRAG_STATUS) {
+		if (display->impl->handle_drag)
+			display->impl->handle_drag(display, msg);
+		return true;
+	}
 	if (msg->type != MWS_SELECTION && !mws_is_transfer_message(msg))
 		return mws_windows_handle(display->windows, msg, fault);
 	return !display->impl->handle_clipboard ||

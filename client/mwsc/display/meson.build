@@ -4,6 +4,8 @@ display_protocols = [
 	wayland_protocols / 'staging/cursor-shape/cursor-shape-v1.xml',
 	wayland_protocols / 'staging/fractional-scale/fractional-scale-v1.xml',
 	wayland_protocols / 'staging/xdg-activation/xdg-activation-v1.xml',
+	wayland_protocols / 'staging/xdg-dialog/xdg-dialog-v1.xml',
+	wayland_protocols / 'staging/xdg-toplevel-icon/xdg-toplevel-icon-v1.xml',
 	wayland_protocols / 'unstable/idle-inhibit/idle-inhibit-unstable-v1.xml',
 	wayland_protocols / 'unstable/keyboard-shortcuts-inhibit/keyboard-shortcuts-inhibit-unstable-v1.xml',
 	wayland_protocols / 'unstable/primary-selection/primary-selection-unstable-v1.xml',
@@ -13,6 +15,7 @@ display_protocols = [
 ]
 
 display_dependencies = [
+	dependency('libdecor-0'),
 	dependency('libpng'),
 	dependency('wayland-client'),
 	dependency('wayland-cursor'),
@@ -32,6 +35,8 @@ display = declare_dependency(
 		'wayland/chord.c',
 		'wayland/clipboard.c',
 		'wayland/cursor.c',
+		'wayland/drag.c',
+		'wayland/frame.c',
 		'wayland/globals.c',
 		'wayland/input.c',
 		'wayland/keyboard.c',

@@ -18,7 +18,7 @@ BUTTON_LEFT, BUTTON_RIGHT, BUTTON_MIDDLE = 272, 273, 274
 VERTICAL, HORIZONTAL = 0, 1
 
 CONFIG = """
-output * mode --custom {width}x{height}@{hz}Hz
+output HEADLESS-1 mode --custom {width}x{height}@{hz}Hz position 0 0
 swaybg_command -
 xwayland {xwayland}
 default_border none
@@ -54,7 +54,7 @@ class Rect(NamedTuple):
 class Ipc:
     """One connection to sway; see sway-ipc(7)."""
 
-    COMMAND, SUBSCRIBE, GET_TREE = 0, 2, 4
+    COMMAND, SUBSCRIBE, GET_OUTPUTS, GET_TREE = 0, 2, 3, 4
     HEADER = struct.Struct("=6sII")
 
     def __init__(self, path):
@@ -114,6 +114,20 @@ class Desktop:
     def puppet(self):
         """A Puppet that runs on this desktop itself."""
         return Puppet(self.host, self.host.start)
+
+    def set_scale(self, scale):
+        """Makes `screen`, and all places on it, logical. Call it at most once."""
+        self.command(f"output * scale {scale} scale_filter nearest")
+        self.screen = Rect(0, 0, *(int(side / scale) for side in self.screen.size))
+        self.park_pointer()
+
+    def plug(self, size, scale=1):
+        """Adds a monitor to the right of the first, and returns its name and logical Rect."""
+        self.command("create_output")
+        name = self._ipc.ask(Ipc.GET_OUTPUTS)[-1]["name"]
+        mode = f"mode --custom {size[0]}x{size[1]}@75Hz"
+        self.command(f"output {name} {mode} scale {scale} position {self.screen.width} 0")
+        return name, Rect(**self._ipc.ask(Ipc.GET_OUTPUTS)[-1]["rect"])
 
     # Windows
 
@@ -210,6 +224,10 @@ class Desktop:
 
     def move(self, x, y):
         self.robot.do("move", x, y, *self.screen.size)
+
+    def move_anywhere(self, x, y):
+        """To a logical point of any monitor."""
+        self.command(f"seat - cursor set {x} {y}")
 
     def park_pointer(self):
         self.move(self.screen.width - 1, self.screen.height - 1)

@@ -1,8 +1,11 @@
 """A man in the middle, on loopback, between one mwsc and a test's own mwsd."""
 
+import contextlib
+import queue
 import select
 import socket
 import threading
+import time
 from typing import NamedTuple
 
 from .events import Log
@@ -76,6 +79,20 @@ class Relay:
             self._backs[client].sendto(data, self._server)
         else:
             self._front.sendto(data, client)
+
+    def delay(self, seconds):
+        """From now on, every packet takes this much longer."""
+        waiting = queue.SimpleQueue()
+
+        def deliver():
+            with contextlib.suppress(OSError):  # the relay has closed
+                while True:
+                    due, packet = waiting.get()
+                    time.sleep(max(0, due - time.monotonic()))
+                    self.inject(*packet)
+
+        threading.Thread(target=deliver, daemon=True).start()
+        self.filter = lambda packet: waiting.put((time.monotonic() + seconds, packet)) or []
 
     def stall(self):
         """Holds every packet back until `resume`."""

@@ -69,9 +69,10 @@ class Terminal:
         argv = self.argv(*command, arguments=arguments, via=via, options=options)
         return self.host.run(*argv, **rest)
 
-    def puppet(self, **how):
-        """A Puppet in a new session; its `process` is mwsc."""
-        return Puppet(self.host, lambda *command: self.start(*command, **how))
+    def puppet(self, beside=None, **how):
+        """A Puppet in a new session, perhaps beside a command line; its `process` is mwsc."""
+        shell = ["sh", "-c", f'{beside} & exec "$@"', "-"] if beside else []
+        return Puppet(self.host, lambda *command: self.start(*shell, *command, **how))
 
 
 def connect(sandbox, **options):

@@ -3,11 +3,14 @@ tool_protocol_dir = dependency('wayland-protocols').get_variable('pkgdatadir')
 tool_protocols = []
 foreach xml : [
 	'protocols/desktop-control.xml',
+	tool_protocol_dir / 'stable/presentation-time/presentation-time.xml',
 	tool_protocol_dir / 'stable/tablet/tablet-v2.xml',
 	tool_protocol_dir / 'stable/viewporter/viewporter.xml',
 	tool_protocol_dir / 'stable/xdg-shell/xdg-shell.xml',
 	tool_protocol_dir / 'staging/cursor-shape/cursor-shape-v1.xml',
+	tool_protocol_dir / 'staging/fractional-scale/fractional-scale-v1.xml',
 	tool_protocol_dir / 'staging/xdg-activation/xdg-activation-v1.xml',
+	tool_protocol_dir / 'staging/xdg-dialog/xdg-dialog-v1.xml',
 	tool_protocol_dir / 'unstable/idle-inhibit/idle-inhibit-unstable-v1.xml',
 	tool_protocol_dir / 'unstable/keyboard-shortcuts-inhibit/keyboard-shortcuts-inhibit-unstable-v1.xml',
 	tool_protocol_dir / 'unstable/xdg-foreign/xdg-foreign-unstable-v2.xml',
@@ -38,6 +41,7 @@ executable(
 	'mws-puppet',
 	'puppet/input.c',
 	'puppet/main.c',
+	'puppet/monitors.c',
 	'puppet/pattern.c',
 	'puppet/selection.c',
 	'puppet/shell.c',

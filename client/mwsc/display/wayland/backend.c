@@ -1,5 +1,6 @@
 /* The display on a Wayland desktop: its loop, and the life of each window. */
 #include "client/mwsc/display/wayland/clipboard.h"
+#include "client/mwsc/display/wayland/frame.h"
 #include "client/mwsc/display/wayland/place.h"
 #include "client/mwsc/display/wayland/popup.h"
 #include "client/mwsc/display/wayland/toplevel.h"
@@ -53,6 +54,7 @@ static void handle_destroyed(void *data, struct mws_window *remote)
 		popup_finish(window);
 	else
 		cursor_forget(&wayland->seat.cursor, &window->surface);
+	drag_forget(&wayland->clipboard.drag, window);
 	surface_finish(&window->surface);
 	wl_list_remove(&window->link);
 	free(window);
@@ -75,7 +77,11 @@ static void handle_request(void *data, struct mws_window *remote,
 static void handle_cursor(void *data, struct mws_window *remote, uint8_t shape)
 {
 	struct wayland *wayland = data;
-	const struct window *window = remote ? remote->data : NULL;
+	struct window *window = remote ? remote->data : NULL;
+	if (window && window->use == WINDOW_DRAG_ICON)
+		return;
+	if (window)
+		window->use = WINDOW_CURSOR;
 	cursor_set(&wayland->seat.cursor, window ? &window->surface : NULL, shape);
 }
 
@@ -93,7 +99,7 @@ static bool can_show(const struct window *window, const struct mws_msg_draw_shap
 }
 
 /* As soon as there is news, without waiting for a frame callback: that would cost a refresh. */
-static void present(struct window *window)
+static void present(struct wayland *wayland, struct window *window)
 {
 	struct surface *surface = &window->surface;
 	struct display *display = window->desktop->display;
@@ -108,12 +114,15 @@ static void present(struct window *window)
 		return;
 
 	const struct mws_msg_draw_shape *shape = &surface->shape;
-	if (window->xdg_surface)
+	if (window->frame.libdecor)
+		frame_note_drawn(window);
+	else if (window->xdg_surface)
 		xdg_surface_set_window_geometry(window->xdg_surface, shape->geometry_x,
 						shape->geometry_y, shape->geometry_width,
 						shape->geometry_height);
 	if (surface->window->kind == MWS_WINDOW_TOPLEVEL)
 		toplevel_note_drawn(window);
+	drag_note_drawn(&wayland->clipboard.drag, window);
 	wl_surface_commit(surface->wl_surface);
 	cursor_note_drawn(&window->desktop->seat->cursor, surface);
 }
@@ -147,7 +156,7 @@ static int64_t prepare(struct display *display, struct pollfd *fds)
 		if (window->surface.window->kind == MWS_WINDOW_POPUP)
 			popup_open(window);
 		if (window->surface.dirty)
-			present(window);
+			present(wayland, window);
 	}
 	fds[1] = clipboard_prepare(&wayland->clipboard);
 	/* Any other failure shows when we next read. */
@@ -181,6 +190,11 @@ static bool handle_clipboard(struct display *display, const struct mws_msg *msg,
 	return clipboard_handle(&((struct wayland *)display)->clipboard, msg, fault);
 }
 
+static void handle_drag(struct display *display, const struct mws_msg *msg)
+{
+	drag_handle(&((struct wayland *)display)->clipboard.drag, msg);
+}
+
 static void attach(struct display *display)
 {
 	struct wayland *wayland = (struct wayland *)display;
@@ -209,6 +223,7 @@ static void show_waiting(struct display *display)
 static void destroy(struct display *display)
 {
 	struct wayland *wayland = (struct wayland *)display;
+	frames_finish(&wayland->desktop);
 	clipboard_finish(&wayland->clipboard);
 	seat_finish(&wayland->seat);
 	outputs_finish(&wayland->outputs);
@@ -230,6 +245,7 @@ static const struct display_impl wayland_impl = {
 	.prepare = prepare,
 	.dispatch = dispatch,
 	.handle_clipboard = handle_clipboard,
+	.handle_drag = handle_drag,
 	.destroy = destroy,
 };
 
@@ -251,11 +267,11 @@ struct display *display_create_wayland(const struct display_listener *listener, 
 	/* Monitors and devices report in while we log in. */
 	outputs_init(&wayland->outputs, display, &wayland->globals);
 	seat_init(&wayland->seat, display, &wayland->globals);
-	clipboard_init(&wayland->clipboard, display, &wayland->globals, &wayland->seat);
 	wayland->desktop = (struct desktop){ .display = display,
 					     .globals = &wayland->globals,
 					     .outputs = &wayland->outputs,
 					     .seat = &wayland->seat };
 	wl_list_init(&wayland->desktop.windows);
+	clipboard_init(&wayland->clipboard, &wayland->desktop);
 	return display;
 }

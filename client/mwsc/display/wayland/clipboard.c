@@ -1,6 +1,6 @@
 #include "client/mwsc/display/wayland/clipboard.h"
 
-#include "protocol/transfer/types.h"
+#include "client/mwsc/display/wayland/offer.h"
 #include <inttypes.h>
 #include <stdio.h>
 #include <stdlib.h>
@@ -20,12 +20,13 @@ static bool allows(const struct clipboard *clipboard, enum MwsCapability way)
 	return clipboard->transfers && clipboard->display->capabilities & way;
 }
 
-/* The desktop's offers. Each has its types as its user data, or null for want of memory. */
+/* The desktop's offers. */
 
 static void handle_type(void *data, struct wl_data_offer *offer, const char *type)
 {
-	if (data)
-		mws_types_add(data, type);
+	struct offer_notes *notes = data;
+	if (notes)
+		mws_types_add(&notes->types, type);
 }
 
 static void handle_primary_type(void *data, struct zwp_primary_selection_offer_v1 *offer,
@@ -34,14 +35,24 @@ static void handle_primary_type(void *data, struct zwp_primary_selection_offer_v
 	handle_type(data, NULL, type);
 }
 
-static void handle_actions(void *data, struct wl_data_offer *offer, uint32_t actions)
+static void handle_source_actions(void *data, struct wl_data_offer *offer, uint32_t actions)
 {
+	struct offer_notes *notes = data;
+	if (notes)
+		notes->source_actions = actions;
+}
+
+static void handle_action(void *data, struct wl_data_offer *offer, uint32_t action)
+{
+	struct offer_notes *notes = data;
+	if (notes)
+		notes->action = action;
 }
 
 static const struct wl_data_offer_listener offer_listener = {
 	.offer = handle_type,
-	.source_actions = handle_actions,
-	.action = handle_actions,
+	.source_actions = handle_source_actions,
+	.action = handle_action,
 };
 
 static const struct zwp_primary_selection_offer_v1_listener primary_offer_listener = {
@@ -64,8 +75,9 @@ static void tell_offer(struct clipboard_selection *selection)
 {
 	static const struct mws_types none;
 	struct clipboard *clipboard = selection->clipboard;
-	const struct mws_types *types =
+	const struct offer_notes *notes =
 		selection->offer ? wl_proxy_get_user_data(selection->offer) : NULL;
+	const struct mws_types *types = notes ? &notes->types : NULL;
 	bool had_offer = selection->offer_id;
 	selection->offer_id = 0;
 	if (!allows(clipboard, MWS_CAP_CLIPBOARD_IN) || (!types && !had_offer) ||
@@ -92,40 +104,46 @@ static void take_offer(struct clipboard_selection *selection, void *offer)
 static void handle_data_offer(void *data, struct wl_data_device *device,
 			      struct wl_data_offer *offer)
 {
-	wl_data_offer_add_listener(offer, &offer_listener, calloc(1, sizeof(struct mws_types)));
+	wl_data_offer_add_listener(offer, &offer_listener, calloc(1, sizeof(struct offer_notes)));
 }
 
 static void handle_selection(void *data, struct wl_data_device *device, struct wl_data_offer *offer)
 {
-	take_offer(data, offer);
+	struct clipboard *clipboard = data;
+	take_offer(&clipboard->selections[MWS_SELECTION_CLIPBOARD], offer);
 }
 
-/* Nothing can be dropped on our windows. */
 static void handle_drag_enter(void *data, struct wl_data_device *device, uint32_t serial,
 			      struct wl_surface *surface, wl_fixed_t x, wl_fixed_t y,
 			      struct wl_data_offer *offer)
 {
-	if (!offer)
-		return;
-	free(wl_data_offer_get_user_data(offer));
-	wl_data_offer_destroy(offer);
+	struct clipboard *clipboard = data;
+	drag_enter(&clipboard->drag, offer, serial, surface);
+	drag_move(&clipboard->drag, clipboard->seat->pointer.time_ms, x, y);
 }
 
 static void handle_drag_motion(void *data, struct wl_data_device *device, uint32_t time_ms,
 			       wl_fixed_t x, wl_fixed_t y)
 {
+	drag_move(&((struct clipboard *)data)->drag, time_ms, x, y);
 }
 
-static void handle_drag_end(void *data, struct wl_data_device *device)
+static void handle_drag_leave(void *data, struct wl_data_device *device)
 {
+	drag_leave(&((struct clipboard *)data)->drag);
+}
+
+static void handle_drag_drop(void *data, struct wl_data_device *device)
+{
+	drag_drop(&((struct clipboard *)data)->drag);
 }
 
 static const struct wl_data_device_listener device_listener = {
 	.data_offer = handle_data_offer,
 	.enter = handle_drag_enter,
-	.leave = handle_drag_end,
+	.leave = handle_drag_leave,
 	.motion = handle_drag_motion,
-	.drop = handle_drag_end,
+	.drop = handle_drag_drop,
 	.selection = handle_selection,
 };
 
@@ -133,7 +151,7 @@ static void handle_primary_offer(void *data, struct zwp_primary_selection_device
 				 struct zwp_primary_selection_offer_v1 *offer)
 {
 	zwp_primary_selection_offer_v1_add_listener(offer, &primary_offer_listener,
-						    calloc(1, sizeof(struct mws_types)));
+						    calloc(1, sizeof(struct offer_notes)));
 }
 
 static void handle_primary_selection(void *data, struct zwp_primary_selection_device_v1 *device,
@@ -150,6 +168,7 @@ static const struct zwp_primary_selection_device_v1_listener primary_device_list
 static void handle_transfers_provide(void *data, uint32_t offer_id, const char *type, int fd)
 {
 	const struct clipboard *clipboard = data;
+	drag_provide(&clipboard->drag, offer_id, type, fd);
 	/* The server sees the clipboard only while the user is in one of its windows. */
 	if (!clipboard->seat->keyboard.window_id)
 		return;
@@ -289,6 +308,7 @@ static const struct mws_transfers_listener transfers_listener = {
 
 void clipboard_attach(struct clipboard *clipboard)
 {
+	drag_reset(&clipboard->drag);
 	mws_transfers_destroy(clipboard->transfers);
 	clipboard->transfers = mws_transfers_create(&transfers_listener, clipboard);
 	for (int i = 0; i < MWS_SELECTION_COUNT; i++) {
@@ -307,8 +327,7 @@ struct pollfd clipboard_prepare(struct clipboard *clipboard)
 	if (seat && globals->data_devices && !clipboard->data_device) {
 		clipboard->data_device =
 			wl_data_device_manager_get_data_device(globals->data_devices, seat);
-		wl_data_device_add_listener(clipboard->data_device, &device_listener,
-					    &clipboard->selections[MWS_SELECTION_CLIPBOARD]);
+		wl_data_device_add_listener(clipboard->data_device, &device_listener, clipboard);
 	}
 	if (seat && globals->primary_devices && !clipboard->primary_device) {
 		clipboard->primary_device = zwp_primary_selection_device_manager_v1_get_device(
@@ -329,10 +348,12 @@ void clipboard_dispatch(struct clipboard *clipboard, const struct pollfd *fd)
 		mws_transfers_dispatch(clipboard->transfers);
 }
 
-void clipboard_init(struct clipboard *clipboard, struct display *display,
-		    const struct globals *globals, const struct seat *seat)
+void clipboard_init(struct clipboard *clipboard, struct desktop *desktop)
 {
-	*clipboard = (struct clipboard){ .display = display, .globals = globals, .seat = seat };
+	*clipboard = (struct clipboard){ .display = desktop->display,
+					 .globals = desktop->globals,
+					 .seat = desktop->seat };
+	drag_init(&clipboard->drag, desktop, clipboard);
 	snprintf(clipboard->mark, sizeof(clipboard->mark), "application/x-mws-%08" PRIx32,
 		 arc4random());
 	for (int i = 0; i < MWS_SELECTION_COUNT; i++)
@@ -345,6 +366,7 @@ void clipboard_finish(struct clipboard *clipboard)
 		drop_offer(&clipboard->selections[i]);
 		drop_source(&clipboard->selections[i]);
 	}
+	drag_reset(&clipboard->drag);
 	if (clipboard->data_device)
 		wl_data_device_destroy(clipboard->data_device);
 	if (clipboard->primary_device)

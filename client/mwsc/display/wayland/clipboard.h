@@ -1,7 +1,7 @@
-/* Shares the desktop's clipboard and primary selection with the session. */
+/* Shares the desktop's clipboard, primary selection and drags with the session. */
 #pragma once
 
-#include "client/mwsc/display/wayland/seat.h"
+#include "client/mwsc/display/wayland/drag.h"
 #include "protocol/transfer/transfers.h"
 
 struct clipboard {
@@ -12,6 +12,7 @@ struct clipboard {
 	/* A type that only our own sources have, by which we know them when they come back. */
 	char mark[48];
 	uint32_t last_offer_id;
+	struct drag drag;
 
 	/* Both are null until the desktop has a seat. */
 	struct wl_data_device *data_device;
@@ -28,8 +29,7 @@ struct clipboard {
 	} selections[MWS_SELECTION_COUNT];
 };
 
-void clipboard_init(struct clipboard *clipboard, struct display *display,
-		    const struct globals *globals, const struct seat *seat);
+void clipboard_init(struct clipboard *clipboard, struct desktop *desktop);
 void clipboard_finish(struct clipboard *clipboard);
 
 /* Forgets the last session's offers and transfers, and offers the desktop's to the new one. */

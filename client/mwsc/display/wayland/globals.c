@@ -20,6 +20,8 @@ static const struct wanted {
 	{ GLOBAL(wp_fractional_scale_manager_v1, fractional_scales), 1, false },
 	{ GLOBAL(wp_viewporter, viewporter), 1, false },
 	{ GLOBAL(xdg_activation_v1, activation), 1, false },
+	{ GLOBAL(xdg_toplevel_icon_manager_v1, icons), 1, false },
+	{ GLOBAL(xdg_wm_dialog_v1, dialogs), 1, false },
 	{ GLOBAL(zwp_idle_inhibit_manager_v1, idle_inhibitors), 1, false },
 	{ GLOBAL(zwp_keyboard_shortcuts_inhibit_manager_v1, shortcuts_inhibitors), 1, false },
 	{ GLOBAL(zwp_primary_selection_device_manager_v1, primary_devices), 1, false },

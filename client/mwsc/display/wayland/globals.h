@@ -12,8 +12,10 @@
 #include "viewporter-client.h"
 #include "xdg-activation-v1-client.h"
 #include "xdg-decoration-unstable-v1-client.h"
+#include "xdg-dialog-v1-client.h"
 #include "xdg-output-unstable-v1-client.h"
 #include "xdg-shell-client.h"
+#include "xdg-toplevel-icon-v1-client.h"
 
 struct globals {
 	struct wl_display *display;
@@ -25,6 +27,8 @@ struct globals {
 	struct wl_data_device_manager *data_devices;
 	struct zwp_primary_selection_device_manager_v1 *primary_devices;
 	struct xdg_activation_v1 *activation;
+	struct xdg_toplevel_icon_manager_v1 *icons;
+	struct xdg_wm_dialog_v1 *dialogs;
 	struct zwp_idle_inhibit_manager_v1 *idle_inhibitors;
 	struct zwp_keyboard_shortcuts_inhibit_manager_v1 *shortcuts_inhibitors;
 	struct wp_viewporter *viewporter;

@@ -1,5 +1,7 @@
 #include "client/mwsc/display/wayland/popup.h"
 
+#include "client/mwsc/display/wayland/frame.h"
+
 static struct window *parent_of(const struct window *window)
 {
 	return window->surface.window->parent->data;
@@ -11,8 +13,10 @@ static struct xdg_positioner *create_positioner(const struct window *window)
 	struct xdg_positioner *positioner =
 		xdg_wm_base_create_positioner(window->desktop->globals->wm_base);
 	xdg_positioner_set_size(positioner, place->width, place->height);
+	int left, top;
+	frame_get_offset(parent_of(window), &left, &top);
 	/* Some compositors take an empty anchor for a missing one, and end the connection. */
-	xdg_positioner_set_anchor_rect(positioner, place->anchor_x, place->anchor_y,
+	xdg_positioner_set_anchor_rect(positioner, left + place->anchor_x, top + place->anchor_y,
 				       MWS_MAX(1, place->anchor_width),
 				       MWS_MAX(1, place->anchor_height));
 	xdg_positioner_set_anchor(positioner, place->anchor);
@@ -44,8 +48,10 @@ static void handle_configure(void *data, struct xdg_popup *xdg, int32_t x, int32
 			     int32_t height)
 {
 	struct window *window = data;
-	window->state.x = MWS_CLAMP(x, INT16_MIN, INT16_MAX);
-	window->state.y = MWS_CLAMP(y, INT16_MIN, INT16_MAX);
+	int left, top;
+	frame_get_offset(parent_of(window), &left, &top);
+	window->state.x = MWS_CLAMP(x - left, INT16_MIN, INT16_MAX);
+	window->state.y = MWS_CLAMP(y - top, INT16_MIN, INT16_MAX);
 	window->state.width = MWS_CLAMP(width, 0, MWS_MAX_WINDOW_SIDE);
 	window->state.height = MWS_CLAMP(height, 0, MWS_MAX_WINDOW_SIDE);
 }

@@ -1,5 +1,6 @@
 #include "client/mwsc/display/wayland/surface.h"
 
+#include "protocol/wire/shape.h"
 #include <errno.h>
 #include <fcntl.h>
 #include <string.h>
@@ -149,15 +150,35 @@ static void set_size(struct surface *surface, const struct mws_msg_draw_shape *s
 			      &(pixman_box32_t){ 0, 0, shape->width, shape->height });
 }
 
-static void set_input_region(struct surface *surface, const struct mws_msg_draw_shape *shape)
+void surface_stretch(struct surface *surface, int width, int height)
+{
+	struct mws_msg_draw_shape shape = surface->shape;
+	shape.logical_width = width;
+	shape.logical_height = height;
+	set_size(surface, &shape);
+	surface->stretched = true;
+}
+
+static void set_region(struct surface *surface,
+		       void (*set)(struct wl_surface *, struct wl_region *), struct mws_box box)
 {
 	struct wl_region *region = wl_compositor_create_region(surface->globals->compositor);
-	int width = shape->logical_width - shape->input_left - shape->input_right;
-	int height = shape->logical_height - shape->input_top - shape->input_bottom;
-	if (width > 0 && height > 0)
-		wl_region_add(region, shape->input_left, shape->input_top, width, height);
-	wl_surface_set_input_region(surface->wl_surface, region);
+	if (box.x2 > box.x1 && box.y2 > box.y1)
+		wl_region_add(region, box.x1, box.y1, box.x2 - box.x1, box.y2 - box.y1);
+	set(surface->wl_surface, region);
 	wl_region_destroy(region);
+}
+
+static void set_regions(struct surface *surface, const struct mws_msg_draw_shape *shape)
+{
+	set_region(surface, wl_surface_set_input_region,
+		   (struct mws_box){ shape->input_left, shape->input_top,
+				     shape->logical_width - shape->input_right,
+				     shape->logical_height - shape->input_bottom });
+	set_region(surface, wl_surface_set_opaque_region,
+		   (struct mws_box){ shape->opaque_x, shape->opaque_y,
+				     shape->opaque_x + shape->opaque_width,
+				     shape->opaque_y + shape->opaque_height });
 }
 
 enum surface_result surface_draw(struct surface *surface, const struct mws_picture *picture,
@@ -182,12 +203,11 @@ enum surface_result surface_draw(struct surface *surface, const struct mws_pictu
 	bool resized = shape->width != last->width || shape->height != last->height ||
 		shape->logical_width != last->logical_width ||
 		shape->logical_height != last->logical_height;
-	if (resized)
+	if (resized || surface->stretched)
 		set_size(surface, shape);
-	if (resized || shape->input_left != last->input_left ||
-	    shape->input_top != last->input_top || shape->input_right != last->input_right ||
-	    shape->input_bottom != last->input_bottom)
-		set_input_region(surface, shape);
+	if (resized || !mws_shape_regions_equal(shape, last))
+		set_regions(surface, shape);
+	surface->stretched = false;
 	wl_surface_attach(surface->wl_surface, buffer->wl_buffer, 0, 0);
 	int count;
 	const pixman_box32_t *box = pixman_region32_rectangles(&surface->damage, &count);

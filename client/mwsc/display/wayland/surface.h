@@ -19,7 +19,7 @@ struct surface {
 	struct mws_window *window;
 	struct wl_surface *wl_surface;
 	struct mws_msg_draw_shape shape; /* as last drawn */
-	bool mapped, dimmed;
+	bool mapped, dimmed, stretched;
 	bool dirty; /* there is news to commit */
 
 	const struct globals *globals;
@@ -33,6 +33,8 @@ void surface_init(struct surface *surface, const struct globals *globals,
 void surface_finish(struct surface *surface);
 
 void surface_add_damage(struct surface *surface, const pixman_region32_t *damage);
+/* Shows the present picture at another logical size, until the next is drawn. */
+void surface_stretch(struct surface *surface, int width, int height);
 void surface_set_dimmed(struct surface *surface, bool dimmed);
 
 enum surface_result {

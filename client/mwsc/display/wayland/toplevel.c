@@ -1,5 +1,6 @@
 #include "client/mwsc/display/wayland/toplevel.h"
 
+#include "client/mwsc/display/wayland/frame.h"
 #include "client/mwsc/display/wayland/place.h"
 #include "client/mwsc/display/wayland/wishes.h"
 #include <stdio.h>
@@ -91,15 +92,19 @@ static void handle_configure(void *data, struct xdg_toplevel *xdg, int32_t width
 		window->state.states |= *state < MWS_LENGTH(bits) ? bits[*state] : 0;
 }
 
-static void handle_close(void *data, struct xdg_toplevel *xdg)
+void toplevel_close(struct window *window)
 {
-	struct window *window = data;
 	struct display *display = window->desktop->display;
 	if (!display->attached)
 		display->listener->detach(display->data);
 	display_send(display,
 		     &(struct mws_msg){ .type = MWS_WINDOW_CLOSE,
 					.window_close.window_id = window->state.window_id });
+}
+
+static void handle_close(void *data, struct xdg_toplevel *xdg)
+{
+	toplevel_close(data);
 }
 
 static void handle_bounds(void *data, struct xdg_toplevel *xdg, int32_t width, int32_t height)
@@ -130,11 +135,10 @@ static const struct zxdg_toplevel_decoration_v1_listener decoration_listener = {
 	.configure = handle_decoration,
 };
 
-static void create(struct window *window)
+static void create_plain(struct window *window)
 {
 	const struct globals *globals = window->desktop->globals;
 	struct wl_surface *wl_surface = window->surface.wl_surface;
-	place_init(window);
 	window->xdg_surface = xdg_wm_base_get_xdg_surface(globals->wm_base, wl_surface);
 	xdg_surface_add_listener(window->xdg_surface, &surface_listener, window);
 	struct xdg_toplevel *xdg = window->toplevel.xdg =
@@ -146,7 +150,17 @@ static void create(struct window *window)
 		zxdg_toplevel_decoration_v1_add_listener(window->toplevel.decoration,
 							 &decoration_listener, window);
 	}
+}
+
+static void create(struct window *window)
+{
 	uint32_t wishes = window->surface.window->info.states;
+	bool needs_frame = wishes & MWS_STATE_DECORATED && wishes & MWS_STATE_FRAMELESS &&
+		!window->desktop->globals->decorations;
+	place_init(window);
+	if (!needs_frame || !frame_init(window))
+		create_plain(window);
+	struct xdg_toplevel *xdg = window->toplevel.xdg;
 	if (wishes & MWS_STATE_MAXIMIZED)
 		xdg_toplevel_set_maximized(xdg);
 	if (wishes & MWS_STATE_FULLSCREEN)
@@ -176,12 +190,16 @@ void toplevel_describe(struct window *window)
 	snprintf(title, sizeof(title), "%s%s%s",
 		 window->desktop->display->waiting ? WAITING_PREFIX : "", remote->title,
 		 remote->info.states & MWS_STATE_HUNG ? HUNG_SUFFIX : "");
-	wishes_inhibit(window, remote->info.states);
-	xdg_toplevel_set_title(xdg, title);
+	wishes_describe(window);
 	xdg_toplevel_set_app_id(xdg, remote->app_id);
 	name_parent(window);
-	xdg_toplevel_set_min_size(xdg, remote->info.min_width, remote->info.min_height);
-	xdg_toplevel_set_max_size(xdg, remote->info.max_width, remote->info.max_height);
+	if (window->frame.libdecor) {
+		frame_describe(window, title);
+	} else {
+		xdg_toplevel_set_title(xdg, title);
+		xdg_toplevel_set_min_size(xdg, remote->info.min_width, remote->info.min_height);
+		xdg_toplevel_set_max_size(xdg, remote->info.max_width, remote->info.max_height);
+	}
 
 	/* Asking draws a configure, so ask only for a change. */
 	uint32_t mode = remote->info.states & MWS_STATE_DECORATED
@@ -296,6 +314,10 @@ void toplevel_finish(struct window *window)
 	place_finish(window);
 	if (window->toplevel.probe)
 		wl_callback_destroy(window->toplevel.probe);
+	if (window->frame.libdecor) {
+		frame_finish(window);
+		return;
+	}
 	if (window->toplevel.decoration)
 		zxdg_toplevel_decoration_v1_destroy(window->toplevel.decoration);
 	xdg_toplevel_destroy(window->toplevel.xdg);

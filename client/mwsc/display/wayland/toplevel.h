@@ -10,6 +10,8 @@
 void toplevel_describe(struct window *window);
 /* Tells a new attachment of its state. */
 void toplevel_announce(struct window *window);
+/* The user has asked to close it. */
+void toplevel_close(struct window *window);
 void toplevel_finish(struct window *window);
 
 void toplevel_request(struct window *window, const struct mws_msg_window_request *request);

@@ -13,6 +13,7 @@ struct desktop {
 	const struct globals *globals;
 	struct outputs *outputs;
 	struct seat *seat;
+	struct libdecor *libdecor; /* null until a window needs a frame */
 	struct wl_list windows; /* window.link, parents first */
 };
 
@@ -24,6 +25,11 @@ struct window {
 	struct xdg_surface *xdg_surface;
 	struct mws_msg_window_state state; /* as the compositor is building it, or last sent it */
 	bool drawable; /* a configure has been acknowledged */
+	enum {
+		WINDOW_UNUSED,
+		WINDOW_CURSOR,
+		WINDOW_DRAG_ICON
+	} use; /* of a cursor window */
 
 	struct {
 		struct xdg_toplevel *xdg;
@@ -45,8 +51,15 @@ struct window {
 	} place;
 
 	struct {
+		struct libdecor_frame *libdecor; /* null if it has none */
+		int width, height; /* within it */
+	} frame;
+
+	struct {
 		struct zwp_idle_inhibitor_v1 *idle;
 		struct zwp_keyboard_shortcuts_inhibitor_v1 *shortcuts;
+		struct xdg_dialog_v1 *modal;
+		uint32_t icon_serial; /* of the one that is set */
 		struct xdg_activation_token_v1 *token; /* while one is being asked for */
 	} wishes;
 
@@ -55,3 +68,12 @@ struct window {
 		bool grabbing, dismissed;
 	} popup;
 };
+
+static inline struct window *desktop_find_window(const struct desktop *desktop, uint32_t id)
+{
+	struct window *window;
+	wl_list_for_each(window, &desktop->windows, link)
+		if (window->state.window_id == id)
+			return window;
+	return NULL;
+}

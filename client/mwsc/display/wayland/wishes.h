@@ -4,8 +4,8 @@
 
 #include "client/mwsc/display/wayland/window.h"
 
-/* Makes or ends its inhibitors, to match these MwsWindowState bits. */
-void wishes_inhibit(struct window *window, uint32_t states);
+/* Passes on its inhibitors, its icon, and whether it is modal. */
+void wishes_describe(struct window *window);
 /* input_serial names the press that led to this, if any. */
 void wishes_activate(struct window *window, uint32_t input_serial);
 void wishes_finish(struct window *window);

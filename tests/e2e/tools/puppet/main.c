@@ -30,7 +30,8 @@ int main(int argc, char **argv)
 	input_init();
 	selection_init();
 	tool_run((const struct tool_command *[]){ surface_commands, shell_commands, input_commands,
-						  selection_commands, wish_commands, NULL },
+						  selection_commands, wish_commands,
+						  monitor_commands, NULL },
 		 surfaces_animate);
 	return 0;
 }

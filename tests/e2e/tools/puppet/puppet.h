@@ -24,6 +24,7 @@ struct surface {
 	struct pattern pattern;
 	/* Pixels around the window's geometry, as for a shadow. */
 	int margin;
+	int grid; /* if not 0, its size is a multiple of this */
 	struct buffer buffers[3];
 	struct wl_callback *frame;
 	bool configured, dirty, ignores_frames, ignores_sizes, counts_keys;
@@ -32,7 +33,7 @@ struct surface {
 };
 
 extern const struct tool_command surface_commands[], shell_commands[], input_commands[],
-	selection_commands[], wish_commands[];
+	selection_commands[], wish_commands[], monitor_commands[];
 
 /* The surface that the command's next argument numbers, made at its first mention. */
 struct surface *surface_argument(void);

@@ -25,8 +25,9 @@ static void handle_toplevel_configure(void *data, struct xdg_toplevel *toplevel,
 	wl_array_for_each(state, states)
 		set |= 1u << *state;
 	if (width && height && !surface->ignores_sizes) {
-		surface->pattern.width = width + 2 * surface->margin;
-		surface->pattern.height = height + 2 * surface->margin;
+		int grid = MWS_MAX(1, surface->grid);
+		surface->pattern.width = width / grid * grid + 2 * surface->margin;
+		surface->pattern.height = height / grid * grid + 2 * surface->margin;
 	}
 	tool_say("configure %d %d %d%s%s%s", surface->id, width, height,
 		 set & 1 << XDG_TOPLEVEL_STATE_MAXIMIZED ? " maximized" : "",
@@ -145,6 +146,19 @@ static void run_ignore_sizes(void)
 	surface_argument()->ignores_sizes = true;
 }
 
+static void run_grid(void)
+{
+	struct surface *surface = surface_argument();
+	surface->grid = tool_int();
+}
+
+static void run_geometry(void)
+{
+	struct surface *surface = surface_argument();
+	int x = tool_int(), y = tool_int(), width = tool_int(), height = tool_int();
+	xdg_surface_set_window_geometry(surface->xdg, x, y, width, height);
+}
+
 static void run_maximize(void)
 {
 	struct surface *surface = surface_argument();
@@ -187,6 +201,8 @@ const struct tool_command shell_commands[] = {
 	{ "limits ID MIN-WIDTH MIN-HEIGHT MAX-WIDTH MAX-HEIGHT", run_limits },
 	/* Keeps the size that it is painted in, whatever the desktop suggests. */
 	{ "ignore-sizes ID", run_ignore_sizes },
+	{ "grid ID PIXELS", run_grid },
+	{ "geometry ID X Y WIDTH HEIGHT", run_geometry },
 	{ "maximize ID ON", run_maximize },
 	{ "fullscreen ID ON", run_fullscreen },
 	{ "move ID", run_move },

@@ -3,6 +3,7 @@
 #include "keyboard-shortcuts-inhibit-unstable-v1-client-protocol.h"
 #include "tests/e2e/tools/puppet/puppet.h"
 #include "xdg-activation-v1-client-protocol.h"
+#include "xdg-dialog-v1-client-protocol.h"
 #include "xdg-foreign-unstable-v2-client-protocol.h"
 
 static struct zwp_idle_inhibitor_v1 *idle;
@@ -65,15 +66,31 @@ static void run_adopt(void)
 		child->wl);
 }
 
-static void run_input_region(void)
+static struct wl_region *read_region(void)
 {
-	struct surface *surface = surface_argument();
 	int x = tool_int(), y = tool_int(), width = tool_int(), height = tool_int();
 	struct wl_region *region =
 		wl_compositor_create_region(tool_bind(&wl_compositor_interface, 4));
 	wl_region_add(region, x, y, width, height);
-	wl_surface_set_input_region(surface->wl, region);
-	wl_region_destroy(region);
+	return region;
+}
+
+static void run_input_region(void)
+{
+	struct surface *surface = surface_argument();
+	wl_surface_set_input_region(surface->wl, read_region());
+}
+
+static void run_opaque_region(void)
+{
+	struct surface *surface = surface_argument();
+	wl_surface_set_opaque_region(surface->wl, read_region());
+}
+
+static void run_modal(void)
+{
+	xdg_dialog_v1_set_modal(xdg_wm_dialog_v1_get_xdg_dialog(
+		tool_bind(&xdg_wm_dialog_v1_interface, 1), surface_argument()->toplevel));
 }
 
 const struct tool_command wish_commands[] = {
@@ -84,5 +101,7 @@ const struct tool_command wish_commands[] = {
 	{ "export ID", run_export },
 	{ "adopt ID PARENT-HANDLE", run_adopt },
 	{ "input-region ID X Y WIDTH HEIGHT", run_input_region },
+	{ "opaque-region ID X Y WIDTH HEIGHT", run_opaque_region },
+	{ "modal ID", run_modal },
 	{ 0 },
 };
