@@ -55,6 +55,7 @@ foreach kind, suffix : {
 endforeach
 
 subdir('protocol')
+subdir('wsi-layer')
 subdir('xwayland')
 subdir('compositor')
 subdir('client')
