@@ -117,3 +117,28 @@ executable(
 	install: true,
 	install_dir: helper_dir,
 )
+
+executable(
+	'mws-desk',
+	'desk/icon.c',
+	'desk/item.c',
+	'desk/layout.c',
+	'desk/main.c',
+	'desk/notifications.c',
+	'desk/settings.c',
+	'desk/tray.c',
+	dependencies: [desk, dependency('libpng'), ipc],
+	install: true,
+	install_dir: helper_dir,
+)
+
+executable('mws-open', 'desk/open.c', dependencies: desk, install: true, install_dir: helper_dir)
+
+executable(
+	'mws-tray',
+	'tray/main.c',
+	'tray/rows.c',
+	dependencies: [desk, ipc, painted_window],
+	install: true,
+	install_dir: helper_dir,
+)

@@ -217,6 +217,11 @@ system's. A key may appear once in each block.
 	read your clipboard only while one of its windows has the keyboard. With _in_, your
 	clipboard replaces the session's each time that a window gets the keyboard. Default: both.
 
+*OpenLinks* no|ask|yes
+	Whether the session's http, https and mailto links open on this desktop, with
+	*xdg-open*(1). With _ask_, a notification shows each link first. With _no_, they
+	open in the session. Default: no.
+
 *MaxBandwidth* _rate_
 	The most that the connection may carry each way, in bits a second with k, M or G, as in
 	20M: from 128k to 10G. If the host sets one too, the lower holds.

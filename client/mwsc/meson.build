@@ -1,11 +1,17 @@
 # All that needs no display, which the unit tests link too.
 mwsc_parts = declare_dependency(
-	dependencies: libmws,
+	dependencies: [desk, libmws],
 	link_with: static_library(
 		'mwsc-parts',
 		'choice.c',
 		'command.c',
 		'connection.c',
+		'desk/desk.c',
+		'desk/links.c',
+		'desk/notifier.c',
+		'desk/state.c',
+		'desk/tray.c',
+		'desk/tray_menu.c',
 		'enroll.c',
 		'errand.c',
 		'options.c',
@@ -13,7 +19,7 @@ mwsc_parts = declare_dependency(
 		'pump.c',
 		'route.c',
 		'stats.c',
-		dependencies: libmws,
+		dependencies: [desk, libmws],
 	),
 )
 

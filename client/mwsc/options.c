@@ -64,6 +64,7 @@ static const struct mws_config_key keys[] = {
 	{ "HostName", MWS_CONFIG_TEXT, AT(host_name) },
 	{ "IdentityFile", MWS_CONFIG_LIST, AT(identity_files) },
 	{ "MaxBandwidth", MWS_CONFIG_RATE, AT(max_bytes_per_s), .min = MWS_MIN_RATE_LIMIT },
+	{ "OpenLinks", MWS_CONFIG_CHOICE, AT(open_links), CHOICES("no", "ask", "yes") },
 	{ "Port", MWS_CONFIG_NUMBER, AT(port), .min = 1, .max = UINT16_MAX },
 	{ "ProxyCommand", MWS_CONFIG_LINE, AT(proxy_command) },
 	{ "ReconnectTime", MWS_CONFIG_SECONDS, AT(reconnect_s), .max = 365 * DAY_S },
@@ -390,6 +391,9 @@ bool options_init(struct options *options, int argc, char **argv, struct mws_err
 		.encoding = values->encoding,
 		.max_bytes_per_s = values->max_bytes_per_s,
 	};
+	if (!options->screenshot)
+		options->target.capabilities |=
+			MWS_CAP_DESK | (values->open_links ? MWS_CAP_LINKS : 0);
 	if (!set_access(options, &arguments, named_user, error))
 		return false;
 	if (options->enroll)

@@ -44,6 +44,7 @@ struct options {
 		int reconnect_s;
 		int use_ssh, dane_policy;
 		int port, host_policy, batch, encoding, clipboard;
+		int open_links;
 	} values;
 };
 

@@ -2,6 +2,7 @@
 
 #include "client/mwsc/command.h"
 #include "client/mwsc/connection.h"
+#include "client/mwsc/desk/desk.h"
 #include "client/mwsc/display/display.h"
 #include "client/mwsc/stats.h"
 #include <signal.h>
@@ -19,7 +20,8 @@ enum {
 	AT_SIGNAL,
 	AT_DISPLAY,
 	AT_COMMAND = AT_DISPLAY + DISPLAY_FD_COUNT,
-	AT_CONNECTION = AT_COMMAND + COMMAND_FD_COUNT,
+	AT_DESK = AT_COMMAND + COMMAND_FD_COUNT,
+	AT_CONNECTION = AT_DESK + DESK_FD_COUNT,
 	FD_COUNT = AT_CONNECTION + CONNECTION_FD_COUNT,
 };
 
@@ -31,6 +33,7 @@ struct terminal {
 	struct command *command; /* null if the session has none for us */
 	struct display *display; /* null if there is none, for the reason below */
 	struct mws_error no_display;
+	struct desk *desk; /* null for a screenshot */
 	struct stats_sample sample;
 	bool moved; /* the session is one that we did not start */
 	bool told_of_no_display, display_done;
@@ -51,12 +54,6 @@ static void leave(struct terminal *terminal, const struct mws_error *error)
 {
 	fail(terminal, error);
 	terminal->leaving = true;
-}
-
-/* A standard error that is stuck must not hold the windows up. */
-static bool can_remark(void)
-{
-	return poll(&(struct pollfd){ .fd = STDERR_FILENO, .events = POLLOUT }, 1, 0) > 0;
 }
 
 static void send_message(void *data, const struct mws_msg *msg)
@@ -140,7 +137,7 @@ static int64_t report_stats(struct terminal *terminal)
 		char line[256];
 		stats_format(&terminal->sample, &now, line, sizeof(line));
 		terminal->sample = now;
-		if (can_remark())
+		if (mws_log_has_room())
 			mws_log(MWS_LOG_INFO, "%s", line);
 	}
 	return terminal->sample.time_us + STATS_INTERVAL_US;
@@ -169,6 +166,11 @@ static void handle_attached(void *data, uint32_t session_id, uint32_t seat_id,
 			terminal->display, seat_id,
 			mws_client_get_capabilities(connection_get_client(terminal->connection)),
 			arrival == CONNECTION_RETURNED);
+	if (terminal->desk && session_id)
+		desk_attach(
+			terminal->desk,
+			mws_client_get_capabilities(connection_get_client(terminal->connection)),
+			arrival == CONNECTION_RETURNED);
 	terminal->sample = take_sample(terminal);
 	if (!session_id) {
 		command_destroy(terminal->command);
@@ -195,11 +197,11 @@ static void handle_health(void *data, enum connection_health health)
 {
 	struct terminal *terminal = data;
 	const char *host = terminal->options->target.host;
-	if (terminal->health == CONNECTION_WELL && can_remark())
+	if (terminal->health == CONNECTION_WELL && mws_log_has_room())
 		mws_log(MWS_LOG_INFO, "%s %s; reconnecting to session %u",
 			health == CONNECTION_SILENT ? "no answer from" : "lost the connection to",
 			host, terminal->session_id);
-	else if (health == CONNECTION_WELL && can_remark())
+	else if (health == CONNECTION_WELL && mws_log_has_room())
 		mws_log(MWS_LOG_INFO, "reconnected to %s", host);
 	terminal->health = health;
 	if (!terminal->display || terminal->display_done)
@@ -254,6 +256,14 @@ static bool handle_message(void *data, const struct mws_msg *msg, struct mws_fau
 	case MWS_EXEC_ATTACHED:
 		return terminal->command ? command_handle(terminal->command, msg, fault)
 					 : mws_msg_unsupported(msg, fault);
+	case MWS_NOTIFY:
+	case MWS_NOTIFY_CLOSE:
+	case MWS_TRAY_ICON:
+	case MWS_TRAY_MENU:
+	case MWS_TRAY_REMOVE:
+	case MWS_OPEN_LINK:
+		return terminal->desk ? desk_handle(terminal->desk, msg, fault)
+				      : mws_msg_unsupported(msg, fault);
 	case MWS_SESSION_ENDED:
 		terminal->session_ended = true;
 		connection_let_go(terminal->connection);
@@ -331,6 +341,8 @@ static void turn(struct terminal *terminal, int signal_fd)
 	int64_t deadline_us = report_stats(terminal);
 	int64_t display_us =
 		has_display ? display_prepare(terminal->display, &fds[AT_DISPLAY]) : MWS_NEVER;
+	int64_t desk_us = terminal->desk ? desk_prepare(terminal->desk, &fds[AT_DESK]) : MWS_NEVER;
+	deadline_us = MWS_MIN(deadline_us, desk_us);
 	/* After the display, since this sends what that has queued. */
 	int64_t connection_us = connection_prepare(terminal->connection, &fds[AT_CONNECTION]);
 	if (terminal->command)
@@ -346,6 +358,8 @@ static void turn(struct terminal *terminal, int signal_fd)
 		display_dispatch(terminal->display, &fds[AT_DISPLAY]);
 	if (terminal->command)
 		command_dispatch(terminal->command, &fds[AT_COMMAND]);
+	if (terminal->desk)
+		desk_dispatch(terminal->desk, &fds[AT_DESK]);
 	connection_dispatch(terminal->connection, &fds[AT_CONNECTION]);
 	if (fds[AT_SIGNAL].revents)
 		handle_signal(terminal, signal_fd);
@@ -422,9 +436,15 @@ int terminal_run(const struct options *options, const struct mws_identity *devic
 		return COMMAND_STATUS_FAILED;
 	if (!open_display(&terminal))
 		leave(&terminal, &terminal.no_display);
+	if (!options->screenshot)
+		terminal.desk = desk_create((struct outlet){ .host = options->target.host,
+							     .send = send_message,
+							     .data = &terminal },
+					    options->values.open_links);
 	while (!is_over(&terminal))
 		turn(&terminal, signal_fd);
 	display_destroy(terminal.display);
+	desk_destroy(terminal.desk);
 	connection_destroy(terminal.connection);
 	int status = exit_status(&terminal);
 	command_destroy(terminal.command);

@@ -16,7 +16,7 @@
 #include <string.h>
 #include <unistd.h>
 
-#define CAPABILITIES (MWS_CAP_WINDOWS | MWS_CAP_AV1 | MWS_CAP_STDIO)
+#define CAPABILITIES (MWS_CAP_WINDOWS | MWS_CAP_AV1 | MWS_CAP_STDIO | MWS_CAP_DESK | MWS_CAP_LINKS)
 
 #define NOT_LOCAL ((uid_t) - 1)
 

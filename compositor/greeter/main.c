@@ -133,7 +133,8 @@ static bool run(struct greeter *greeter, struct mws_error *error)
 	/* The first picture must be of the right page. */
 	while (!greeter->greeted && !greeter->hung_up)
 		wl_event_loop_dispatch(loop, -1);
-	if (!window_init(&greeter->window, STDIN_FILENO, &window_listener, greeter, error))
+	if (!window_init(&greeter->window, wl_display_connect_to_fd(STDIN_FILENO), "mwsdm", 1024,
+			 700, &window_listener, greeter, error))
 		return greeter->hung_up;
 	pointer_init(&greeter->pointer, &greeter->window, &greeter->view, &greeter->dialog);
 	greeter->clock = wl_event_loop_add_timer(loop, handle_clock, greeter);

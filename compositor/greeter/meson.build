@@ -22,25 +22,39 @@ greeter_protocols = [
 	wayland_protocols / 'unstable/xdg-decoration/xdg-decoration-unstable-v1.xml',
 ]
 
+# A window to paint in, which mws-tray has too.
+painted_dependencies = [
+	dependency('pangocairo', version: '>= 1.50'),
+	dependency('wayland-client'),
+	libm,
+	util,
+]
+painted_window = declare_dependency(
+	sources: wayland_generators['client-header'].process(greeter_protocols),
+	dependencies: painted_dependencies,
+	link_with: static_library(
+		'mws-painted-window',
+		'paint.c',
+		'window.c',
+		wayland_generators['client-header'].process(greeter_protocols),
+		wayland_generators['private-code'].process(greeter_protocols),
+		dependencies: painted_dependencies,
+	),
+)
+
 greeter_sources = files(
 	'backdrop.c',
 	'keyboard.c',
 	'main.c',
-	'paint.c',
 	'pointer.c',
 	'view.c',
 	'widgets.c',
-	'window.c',
 )
-greeter_sources += wayland_generators['client-header'].process(greeter_protocols)
-greeter_sources += wayland_generators['private-code'].process(greeter_protocols)
 
 greeter_dependencies = [
-	dependency('pangocairo', version: '>= 1.50'),
-	dependency('wayland-client'),
 	dependency('xkbcommon'),
 	confine,
 	greeter_logic,
 	ipc,
-	libm,
+	painted_window,
 ]

@@ -13,8 +13,6 @@
 #include <unistd.h>
 
 enum {
-	USUAL_WIDTH = 1024,
-	USUAL_HEIGHT = 700,
 	MIN_SIDE = 240,
 	/* An 8K screen. The size is the terminal's to choose, before anyone has logged in. */
 	MAX_PIXELS = 1 << 25,
@@ -83,8 +81,8 @@ static void handle_bounds(void *data, struct xdg_toplevel *toplevel, int32_t wid
 	struct window *window = data;
 	if (window->configured || !width || !height)
 		return;
-	window->width = MWS_MIN(USUAL_WIDTH, width - width / 10);
-	window->height = MWS_MIN(USUAL_HEIGHT, height - height / 10);
+	window->width = MWS_MIN(window->width, width - width / 10);
+	window->height = MWS_MIN(window->height, height - height / 10);
 }
 
 static void handle_close(void *data, struct xdg_toplevel *toplevel)
@@ -136,7 +134,7 @@ static const struct wp_fractional_scale_v1_listener scale_listener = { handle_sc
 static const struct wl_buffer_listener buffer_listener = { handle_release };
 static const struct wl_callback_listener frame_listener = { handle_frame };
 
-static void open_toplevel(struct window *window)
+static void open_toplevel(struct window *window, const char *app_id)
 {
 	xdg_wm_base_add_listener(window->wm_base, &wm_base_listener, NULL);
 	window->surface = wl_compositor_create_surface(window->compositor);
@@ -148,7 +146,7 @@ static void open_toplevel(struct window *window)
 	xdg_surface_add_listener(surface, &surface_listener, window);
 	window->toplevel = xdg_surface_get_toplevel(surface);
 	xdg_toplevel_add_listener(window->toplevel, &toplevel_listener, window);
-	xdg_toplevel_set_app_id(window->toplevel, "mwsdm");
+	xdg_toplevel_set_app_id(window->toplevel, app_id);
 	xdg_toplevel_set_min_size(window->toplevel, MIN_SIDE, MIN_SIDE);
 	struct zxdg_toplevel_decoration_v1 *decoration =
 		zxdg_decoration_manager_v1_get_toplevel_decoration(window->decorations,
@@ -159,17 +157,18 @@ static void open_toplevel(struct window *window)
 	wl_surface_commit(window->surface);
 }
 
-bool window_init(struct window *window, int fd, const struct window_listener *listener, void *data,
+bool window_init(struct window *window, struct wl_display *display, const char *app_id, int width,
+		 int height, const struct window_listener *listener, void *data,
 		 struct mws_error *error)
 {
-	*window = (struct window){ .display = wl_display_connect_to_fd(fd),
-				   .width = USUAL_WIDTH,
-				   .height = USUAL_HEIGHT,
+	*window = (struct window){ .display = display,
+				   .width = width,
+				   .height = height,
 				   .scale = MWS_SCALE_ONE,
 				   .listener = listener,
 				   .data = data };
-	if (!window->display)
-		return mws_fail(error, "out of memory");
+	if (!display)
+		return mws_fail(error, "cannot connect to the compositor");
 	wl_registry_add_listener(wl_display_get_registry(window->display), &registry_listener,
 				 window);
 	if (wl_display_roundtrip(window->display) < 0)
@@ -178,7 +177,7 @@ bool window_init(struct window *window, int fd, const struct window_listener *li
 		if (!*find_slot(window, &globals[i]))
 			return mws_fail(error, "the compositor has no %s",
 					globals[i].interface->name);
-	open_toplevel(window);
+	open_toplevel(window, app_id);
 	return true;
 }
 

@@ -1,4 +1,4 @@
-/* The greeter's connection to its compositor, and its one window. */
+/* The one window of mwsdm or of mws-tray, and the connection to its compositor. */
 #pragma once
 
 #include "compositor/greeter/paint.h"
@@ -37,8 +37,9 @@ struct window {
 	void *data;
 };
 
-/* fd is a socket to mws-session. The window lasts as long as the process. */
-bool window_init(struct window *window, int fd, const struct window_listener *listener, void *data,
+/* display leads to mws-session, or is null. The window lasts as long as the process. */
+bool window_init(struct window *window, struct wl_display *display, const char *app_id, int width,
+		 int height, const struct window_listener *listener, void *data,
 		 struct mws_error *error);
 /* Draws, if there is need and the compositor is ready. */
 bool window_update(struct window *window, struct mws_error *error);

@@ -46,12 +46,8 @@ static void start_closing(struct relay *relay)
 
 static bool may_send_error(struct relay *relay)
 {
-	int64_t now_us = mws_now_us();
-	int64_t paid_until_us = MWS_MAX(relay->errors_paid_until_us, now_us) + ERROR_INTERVAL_US;
-	if (paid_until_us > now_us + MAX_ERROR_BURST * ERROR_INTERVAL_US)
-		return false;
-	relay->errors_paid_until_us = paid_until_us;
-	return true;
+	return mws_rate_allows(&relay->errors_paid_until_us, ERROR_INTERVAL_US, MAX_ERROR_BURST,
+			       mws_now_us());
 }
 
 static void report_fault(struct relay *relay, const struct mws_fault *fault)

@@ -76,6 +76,10 @@ static bool handle_message(void *data, const struct mws_msg *msg, struct mws_fau
 	case MWS_EXEC_ATTACH:
 	case MWS_EXEC_DONE:
 		return commands_handle(target->commands, msg, fault);
+	case MWS_DESK_STATE:
+	case MWS_NOTIFY_EVENT:
+	case MWS_TRAY_EVENT:
+		return desk_handle(target->desk, msg, fault);
 	case MWS_SESSION_END:
 	case MWS_SESSION_DETACH:
 	case MWS_SESSION_KEEP:
@@ -199,6 +203,7 @@ struct attachment *attachment_create(const struct attachment_target *target,
 	/* This also ends the list of windows. */
 	if (terms->serial > 1)
 		handle_cursor_change(&attachment->cursor_change, NULL);
+	desk_attach(target->desk, attachment->terminal, terms->capabilities);
 	commands_attach(target->commands, attachment->terminal,
 			terms->capabilities & MWS_CAP_STDIO);
 	return attachment;
@@ -211,6 +216,7 @@ void attachment_destroy(struct attachment *attachment)
 	const struct attachment_target *target = attachment->target;
 	unhook(&attachment->window_add);
 	unhook(&attachment->cursor_change);
+	desk_attach(target->desk, NULL, 0);
 	commands_attach(target->commands, NULL, false);
 	seat_reset(target->seat);
 	windows_dismiss_popups(target->windows);

@@ -3,6 +3,7 @@
 
 #include "compositor/ipc/peer.h"
 #include "compositor/session/commands.h"
+#include "compositor/session/desk.h"
 #include "compositor/session/seat.h"
 
 struct attachment;
@@ -12,6 +13,7 @@ struct attachment_target {
 	struct windows *windows;
 	struct seat *seat;
 	struct commands *commands;
+	struct desk *desk;
 	bool is_greeter; /* so its terminal has not logged in */
 
 	/* The link is gone: destroy the attachment. */

@@ -40,6 +40,7 @@ static int handle_client(int fd, uint32_t mask, void *data)
 	struct bus *bus = data;
 	source_clear(&bus->source);
 	bus->starts++;
+	wl_signal_emit_mutable(&bus->events.start, NULL);
 	struct mws_error error;
 	bus->pid = process_spawn(&(struct process_spec){ .program = "/bin/sh",
 							 .argv = argv,
@@ -86,6 +87,7 @@ bool bus_init(struct bus *bus, struct wl_event_loop *loop, const char *runtime_d
 	      struct mws_error *error)
 {
 	*bus = (struct bus){ .loop = loop, .socket = -1 };
+	wl_signal_init(&bus->events.start);
 	struct sockaddr_un address = { .sun_family = AF_UNIX };
 	if ((size_t)snprintf(address.sun_path, sizeof(address.sun_path), "%s/bus", runtime_dir) >=
 	    sizeof(address.sun_path))

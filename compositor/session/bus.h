@@ -9,6 +9,10 @@
 #include <wayland-server-core.h>
 
 struct bus {
+	struct {
+		struct wl_signal start; /* just before the daemon's */
+	} events;
+
 	struct wl_event_loop *loop;
 	int socket;
 	struct wl_event_source *source; /* the socket, or else the running daemon */

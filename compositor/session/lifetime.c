@@ -12,7 +12,7 @@ enum {
 static bool is_empty(const struct lifetime *lifetime)
 {
 	return lifetime->commands->used && wl_list_empty(&lifetime->commands->list) &&
-		!windows_have_toplevel(lifetime->windows);
+		!windows_have_toplevel(lifetime->windows) && !lifetime->desk->icon_count;
 }
 
 static void check(struct lifetime *lifetime)
@@ -51,11 +51,18 @@ static void handle_command_remove(struct wl_listener *listener, void *data)
 	check(lifetime);
 }
 
-bool lifetime_init(struct lifetime *lifetime, struct wl_display *display, struct windows *windows,
-		   struct commands *commands)
+static void handle_desk_change(struct wl_listener *listener, void *data)
 {
-	*lifetime =
-		(struct lifetime){ .display = display, .windows = windows, .commands = commands };
+	struct lifetime *lifetime = wl_container_of(listener, lifetime, desk_change);
+	check(lifetime);
+}
+
+bool lifetime_init(struct lifetime *lifetime, struct wl_display *display, struct windows *windows,
+		   struct commands *commands, struct desk *desk)
+{
+	*lifetime = (struct lifetime){
+		.display = display, .windows = windows, .commands = commands, .desk = desk
+	};
 	lifetime->timer =
 		wl_event_loop_add_timer(wl_display_get_event_loop(display), handle_timer, lifetime);
 	if (!lifetime->timer)
@@ -63,6 +70,7 @@ bool lifetime_init(struct lifetime *lifetime, struct wl_display *display, struct
 	hook(&windows->events.add, &lifetime->window_add, handle_window_add);
 	hook(&windows->events.remove, &lifetime->window_remove, handle_window_remove);
 	hook(&commands->events.remove, &lifetime->command_remove, handle_command_remove);
+	hook(&desk->events.change, &lifetime->desk_change, handle_desk_change);
 	return true;
 }
 
@@ -72,4 +80,5 @@ void lifetime_finish(struct lifetime *lifetime)
 	unhook(&lifetime->window_add);
 	unhook(&lifetime->window_remove);
 	unhook(&lifetime->command_remove);
+	unhook(&lifetime->desk_change);
 }

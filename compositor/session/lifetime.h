@@ -1,7 +1,8 @@
-/* Decides when a session is over: its commands, their children and its windows have all gone. */
+/* Decides when a session is over: its commands, their children, windows and icons are all gone. */
 #pragma once
 
 #include "compositor/session/commands.h"
+#include "compositor/session/desk.h"
 #include "compositor/session/window.h"
 
 struct lifetime {
@@ -10,13 +11,15 @@ struct lifetime {
 	struct wl_display *display;
 	const struct windows *windows;
 	const struct commands *commands;
+	const struct desk *desk;
 	bool had_window;
 	struct wl_event_source *timer;
 	struct wl_listener window_add;
 	struct wl_listener window_remove;
 	struct wl_listener command_remove;
+	struct wl_listener desk_change;
 };
 
 bool lifetime_init(struct lifetime *lifetime, struct wl_display *display, struct windows *windows,
-		   struct commands *commands);
+		   struct commands *commands, struct desk *desk);
 void lifetime_finish(struct lifetime *lifetime);

@@ -7,6 +7,7 @@
 #include "compositor/ipc/process.h"
 #include "compositor/session/attachment.h"
 #include "compositor/session/bus.h"
+#include "compositor/session/desk_files.h"
 #include "compositor/session/hook.h"
 #include "compositor/session/lifetime.h"
 #include "compositor/session/shell.h"
@@ -33,6 +34,7 @@ struct session {
 	struct shell shell;
 	struct xwayland *xwayland;
 	struct bus bus;
+	struct desk desk;
 	struct commands commands;
 	struct lifetime lifetime;
 	struct summary summary;
@@ -113,6 +115,8 @@ static void attach(struct session *session, const struct mws_msg_attach *terms, 
 	snprintf(id, sizeof(id), "%u", terms->session_id);
 	if (terms->serial == 1)
 		setenv("MWS_SESSION", id, 1);
+	if (terms->serial == 1 && terms->capabilities & MWS_CAP_LINKS)
+		desk_files_claim_links();
 	attachment = attachment_create(&session->target, terms, fd);
 	struct mws_fault fault;
 	if (terms->command.size && !commands_start_main(&session->commands, terms->command, &fault))
@@ -190,8 +194,11 @@ static bool prepare_environment(struct session *session, struct mws_error *error
 					    &session->seat, error);
 	if (!session->xwayland)
 		mws_log(MWS_LOG_ERROR, "%s; going on without X11", error->text);
-	return bus_init(&session->bus, wl_display_get_event_loop(session->display), runtime_dir,
-			error);
+	if (!bus_init(&session->bus, wl_display_get_event_loop(session->display), runtime_dir,
+		      error))
+		return false;
+	desk_serve(&session->desk, &session->bus);
+	return true;
 }
 
 /* The greeter waits until now, so that its first picture suits the terminal's screen. */
@@ -214,10 +221,12 @@ static bool session_init(struct session *session, bool is_greeter, struct mws_er
 	windows_init(&session->windows, loop, &session->surfaces, &session->outputs);
 	if (!commands_init(&session->commands, loop))
 		return false;
+	desk_init(&session->desk, loop);
 	wl_list_init(&session->attachments);
 	session->target = (struct attachment_target){ .windows = &session->windows,
 						      .seat = &session->seat,
 						      .commands = &session->commands,
+						      .desk = &session->desk,
 						      .is_greeter = is_greeter,
 						      .gone = handle_attachment_gone,
 						      .request = handle_request,
@@ -232,7 +241,8 @@ static bool session_init(struct session *session, bool is_greeter, struct mws_er
 	summary_init(&session->summary, &session->windows, &session->commands, session->monitor);
 	return session->sigterm && seat_init(&session->seat, display, &session->windows) &&
 		shell_init(&session->shell, display, &session->windows, &session->seat) &&
-		lifetime_init(&session->lifetime, display, &session->windows, &session->commands) &&
+		lifetime_init(&session->lifetime, display, &session->windows, &session->commands,
+			      &session->desk) &&
 		(is_greeter || prepare_environment(session, error));
 }
 
@@ -252,6 +262,7 @@ static void session_finish(struct session *session)
 	wl_display_destroy_clients(session->display);
 	peer_destroy(session->monitor);
 	source_clear(&session->sigterm);
+	desk_finish(&session->desk);
 	bus_finish(&session->bus);
 	xwayland_destroy(session->xwayland);
 	shell_finish(&session->shell);

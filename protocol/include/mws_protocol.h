@@ -137,6 +137,17 @@ enum MwsOpcode {
 	MWS_DRAG_OFFER = 814,
 	MWS_DRAG_EVENT = 815,
 	MWS_DRAG_STATUS = 816,
+
+	/* The desktop around a program */
+	MWS_DESK_STATE = 860,
+	MWS_NOTIFY = 861,
+	MWS_NOTIFY_CLOSE = 862,
+	MWS_NOTIFY_EVENT = 863,
+	MWS_TRAY_ICON = 864,
+	MWS_TRAY_MENU = 865,
+	MWS_TRAY_REMOVE = 866,
+	MWS_TRAY_EVENT = 867,
+	MWS_OPEN_LINK = 868,
 };
 
 /* The ranges that never hold a standard opcode. */
@@ -209,6 +220,8 @@ enum MwsCapability {
 	MWS_CAP_GREETER = 1 << 7, /* from a terminal: it has no command, and wants the greeter */
 	MWS_CAP_CLIPBOARD_IN = 1 << 8, /* from the terminal to the session */
 	MWS_CAP_CLIPBOARD_OUT = 1 << 9,
+	MWS_CAP_DESK = 1 << 20, /* appearance, notifications and tray icons */
+	MWS_CAP_LINKS = 1 << 21,
 };
 
 /* Sessions */
@@ -392,6 +405,58 @@ enum MwsDragStatus {
 	MWS_DRAG_DROPPED = 1,
 	MWS_DRAG_FINISHED = 2,
 	MWS_DRAG_CANCELLED = 3,
+};
+
+/* The desktop around a program */
+
+#define MWS_MAX_NOTIFICATIONS 32 /* open at once. One more closes the oldest */
+#define MWS_MAX_NOTIFY_SUMMARY 512
+#define MWS_MAX_NOTIFY_BODY 4096
+#define MWS_MAX_NOTIFY_BUTTONS 8
+#define MWS_MAX_TRAY_ICONS 16
+#define MWS_MAX_MENU_SIZE 16000
+#define MWS_MAX_MENU_DEPTH 8
+#define MWS_MAX_LINK_SIZE 4096
+
+enum MwsColourScheme {
+	MWS_SCHEME_NONE = 0,
+	MWS_SCHEME_DARK = 1,
+	MWS_SCHEME_LIGHT = 2,
+};
+
+enum MwsNotifyEvent {
+	MWS_NOTIFY_EXPIRED = 1,
+	MWS_NOTIFY_DISMISSED = 2,
+	MWS_NOTIFY_WITHDRAWN = 3,
+	MWS_NOTIFY_LOST = 4,
+	/* Those above close the notification. */
+	MWS_NOTIFY_CLICKED = 5,
+	MWS_NOTIFY_BUTTON = 6,
+};
+
+enum MwsTrayStatus {
+	MWS_TRAY_PASSIVE = 0,
+	MWS_TRAY_ACTIVE = 1,
+	MWS_TRAY_ATTENTION = 2,
+};
+
+enum MwsTrayEvent {
+	MWS_TRAY_CLICK = 0,
+	MWS_TRAY_MIDDLE_CLICK = 1,
+	MWS_TRAY_RIGHT_CLICK = 2,
+	MWS_TRAY_SCROLL_X = 3,
+	MWS_TRAY_SCROLL_Y = 4,
+	MWS_TRAY_MENU_OPEN = 5,
+	MWS_TRAY_MENU_CHOOSE = 6,
+};
+
+enum MwsMenuFlag {
+	MWS_MENU_SEPARATOR = 1 << 0,
+	MWS_MENU_DISABLED = 1 << 1,
+	MWS_MENU_SUBMENU = 1 << 2,
+	MWS_MENU_CHECKBOX = 1 << 3,
+	MWS_MENU_RADIO = 1 << 4,
+	MWS_MENU_CHECKED = 1 << 5,
 };
 
 /* Sound */

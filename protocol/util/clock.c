@@ -1,5 +1,6 @@
 #include "protocol/util/clock.h"
 
+#include "protocol/util/macros.h"
 #include <stddef.h>
 #include <time.h>
 
@@ -18,4 +19,13 @@ int mws_poll_until(struct pollfd *fds, nfds_t count, int64_t deadline_us)
 	int64_t wait_us = deadline_us > now_us ? deadline_us - now_us : 0;
 	struct timespec timeout = { wait_us / MWS_SECOND, wait_us % MWS_SECOND * 1000 };
 	return ppoll(fds, count, &timeout, NULL);
+}
+
+bool mws_rate_allows(int64_t *paid_until_us, int64_t interval_us, int burst, int64_t now_us)
+{
+	int64_t until_us = MWS_MAX(*paid_until_us, now_us) + interval_us;
+	if (until_us > now_us + burst * interval_us)
+		return false;
+	*paid_until_us = until_us;
+	return true;
 }

@@ -2,6 +2,7 @@
 
 #include "protocol/util/utf8.h"
 #include <errno.h>
+#include <poll.h>
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
@@ -39,6 +40,11 @@ void mws_log(enum mws_log_level level, const char *format, ...)
 	va_start(args, format);
 	mws_vlog(level, format, args);
 	va_end(args);
+}
+
+bool mws_log_has_room(void)
+{
+	return poll(&(struct pollfd){ .fd = STDERR_FILENO, .events = POLLOUT }, 1, 0) > 0;
 }
 
 bool mws_debug_enabled(const char *topic)

@@ -17,6 +17,9 @@ void mws_log_init(const char *program, enum mws_log_level level);
 void mws_log(enum mws_log_level level, const char *format, ...) MWS_PRINTF(2, 3);
 void mws_vlog(enum mws_log_level level, const char *format, va_list args) MWS_PRINTF(2, 0);
 
+/* Whether a line can be logged without waiting, for a loop that a stuck reader must not hold up. */
+bool mws_log_has_room(void);
+
 /* Whether the comma-separated list in MWS_DEBUG names topic. */
 bool mws_debug_enabled(const char *topic);
 

@@ -109,6 +109,11 @@ void mws_channel_destroy(struct mws_channel *channel)
 	free(channel);
 }
 
+void mws_channel_set_max_backlog(struct mws_channel *channel, size_t max_backlog)
+{
+	channel->max_backlog = max_backlog;
+}
+
 int mws_channel_get_fd(const struct mws_channel *channel)
 {
 	return channel->fd;

@@ -15,6 +15,7 @@ struct mws_channel;
 struct mws_channel *mws_channel_create(int fd, size_t max_backlog);
 void mws_channel_destroy(struct mws_channel *channel);
 int mws_channel_get_fd(const struct mws_channel *channel);
+void mws_channel_set_max_backlog(struct mws_channel *channel, size_t max_backlog);
 
 /* These queue; a failure breaks the channel, and shows in the next flush or read. */
 void mws_channel_send(struct mws_channel *channel, const struct mws_msg *msg);

@@ -51,6 +51,10 @@ enum mws_internal_opcode {
 	/* a link and a session */
 	MWS_BUDGET = 940,
 
+	/* a session and mws-desk */
+	MWS_DESK_TERMINAL = 955,
+	MWS_DESK_STATUS,
+
 	/* mwsd, a monitor and its session */
 	MWS_ATTACH = 960,
 	MWS_ATTACHMENT_GONE,

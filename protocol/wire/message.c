@@ -1,6 +1,8 @@
 #include "protocol/wire/message.h"
 
 #include <stdatomic.h>
+#include <stdlib.h>
+#include <string.h>
 
 /* Every member of the union starts at the same place. */
 #define PAYLOAD(msg) (&(msg)->error)
@@ -120,6 +122,35 @@ bool mws_msg_receive(struct mws_frame frame, enum mws_sender sender, enum mws_ph
 	return spec->phases & phase ||
 		mws_refuse(fault, MWS_ERROR_SESSION, "%s is not valid %s", spec->name,
 			   phase == MWS_PHASE_ACTIVE ? "after login" : "at this stage of login");
+}
+
+struct mws_msg *mws_msg_dup(const struct mws_msg *msg)
+{
+	uint8_t space[MWS_MAX_MESSAGE_SIZE];
+	struct mws_writer writer = { .data = space, .capacity = sizeof(space) };
+	const struct mws_schema *schema = &mws_spec_find(msg->type)->schema;
+	struct mws_error error;
+	struct mws_msg *copy = mws_record_pack(schema, PAYLOAD(msg), &writer, &error)
+		? malloc(sizeof(*copy) + writer.size)
+		: NULL;
+	if (!copy)
+		return NULL;
+	*copy = *msg;
+	struct mws_reader reader = { .rest = { memcpy(copy + 1, space, writer.size),
+					       writer.size } };
+	mws_record_unpack(schema, PAYLOAD(copy), &reader, &error);
+	return copy;
+}
+
+bool mws_msg_equal(const struct mws_msg *a, const struct mws_msg *b)
+{
+	uint8_t space[2][MWS_MAX_MESSAGE_SIZE];
+	struct mws_writer first = { .data = space[0], .capacity = sizeof(space[0]) };
+	struct mws_writer second = { .data = space[1], .capacity = sizeof(space[1]) };
+	struct mws_frame frame;
+	struct mws_error error;
+	return pack(a, &first, &frame, &error) && pack(b, &second, &frame, &error) &&
+		mws_bytes_equal(mws_written(&first), mws_written(&second));
 }
 
 const char *mws_msg_name(uint16_t type)

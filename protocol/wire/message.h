@@ -44,6 +44,11 @@ bool mws_msg_unpack(struct mws_frame frame, struct mws_msg *msg, struct mws_faul
 bool mws_msg_receive(struct mws_frame frame, enum mws_sender sender, enum mws_phase phase,
 		     struct mws_msg *msg, struct mws_fault *fault);
 
+/* A copy that owns its strings, for the caller to free; null if msg cannot be packed. */
+struct mws_msg *mws_msg_dup(const struct mws_msg *msg);
+/* Whether they would be the same on the wire. */
+bool mws_msg_equal(const struct mws_msg *a, const struct mws_msg *b);
+
 /* "QUERY" and its like, for messages to people. */
 const char *mws_msg_name(uint16_t type);
 

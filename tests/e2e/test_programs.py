@@ -31,7 +31,7 @@ def resize(window, width, height):
 
 
 def test_foot(desktop, terminal):
-    mwsc = terminal.start("foot", "sh")
+    mwsc = terminal.start("foot", "-o", "resize-by-cells=no", "sh")
     window = desktop.window(app_id="foot")
     resize(window, 901, 603)
     desktop.type(r"printf '\033]2;%s\a' $((6 * 7))" + "\n")
@@ -66,13 +66,13 @@ def test_gtk4_demo(desktop, terminal):
     window = desktop.window("GTK Demo")
     resize(window, 1001, 653)
 
-    search_button, menu_button = (90, 22), (850, 22)
+    search_button, menu_button = (90, 22), (930, 22)
     open_menu(window, search_button, Rect(10, 55, 200, 20))
     desktop.type("size groups")
     window.until(name="Size Groups")
 
-    open_menu(window, menu_button, Rect(720, 90, 260, 50))
-    click(window, 850, 135)
+    open_menu(window, menu_button, Rect(800, 90, 190, 50))
+    click(window, 900, 135)
     about = desktop.window("About GTK Demo")
     about.command("kill")
     about.wait_closed()

@@ -94,14 +94,14 @@ class Desktop:
             host.write("sway.conf", text),
             env={"WLR_BACKENDS": "headless", "WLR_RENDERER": "pixman"},
         )
-        ipc_path, host.env["WAYLAND_DISPLAY"], host.env["DISPLAY"] = self.process.out.expect(
+        self.ipc_path, host.env["WAYLAND_DISPLAY"], host.env["DISPLAY"] = self.process.out.expect(
             r"^(/\S+) (\S+) (\S*)$"
         ).groups()
 
-        self._ipc = Ipc(ipc_path)
+        self._ipc = Ipc(self.ipc_path)
         host.sandbox.cleanups.enter_context(self._ipc.stream)
         self.events = Log("sway")
-        subscription = Ipc(ipc_path)
+        subscription = Ipc(self.ipc_path)
         subscription.ask(Ipc.SUBSCRIBE, '["window"]')
         threading.Thread(target=subscription.gather, args=[self.events], daemon=True).start()
 

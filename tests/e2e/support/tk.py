@@ -26,9 +26,9 @@ def wish(terminal, workstation, script):
     return terminal.start("wish", workstation.host.write("script.tcl", script))
 
 
-def patch(desktop, colour):
+def patch(desktop, colour, least=500):
     """Waits for some of this colour, and returns the box around it."""
-    pixels = desktop.watch(lambda p: (p == colour).all(axis=2).sum() > 500, f"{colour}")
+    pixels = desktop.watch(lambda p: (p == colour).all(axis=2).sum() > least, f"{colour}")
     rows, columns = np.nonzero((pixels == colour).all(axis=2))
     x, y = int(columns.min()), int(rows.min())
     return Rect(x, y, int(columns.max()) + 1 - x, int(rows.max()) + 1 - y)
