@@ -33,7 +33,7 @@ The session ends when the command has exited and none of its children or windows
 remains. Ctrl+Alt+Shift+D in any of its windows, or SIGUSR1, detaches: the
 programs run on for the host's *DetachedTime*, and *mwsc* prints the command
 that resumes them. After SIGHUP, SIGINT or SIGTERM they run on for its
-*GraceTime*.
+*GraceTime*. Ctrl+Alt+Shift+K kills the program whose window has the keyboard.
 
 If the host stops answering, the windows stay, dimmed, while *mwsc* logs in
 again. None of the command's input or output is lost if that takes under 5
