@@ -1,2 +1,2 @@
-xwayland_sources = files('icon.c', 'screen.c', 'server.c', 'x11_window.c', 'xwayland.c')
+xwayland_sources = files('cargo.c', 'catcher.c', 'icon.c', 'screen.c', 'server.c', 'x11_window.c', 'xwayland.c')
 xwayland_dependencies = [dependency('xcb')]

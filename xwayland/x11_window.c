@@ -2,6 +2,7 @@
 
 #include "compositor/session/hook.h"
 #include "xwayland/icon.h"
+#include "xwayland/request.h"
 #include <stdlib.h>
 #include <wlr/types/wlr_compositor.h>
 #include <wlr/xwayland.h>
@@ -114,7 +115,15 @@ static int within_hints(int size, int min, int max)
 	return MWS_MAX(max > 0 ? MWS_MIN(size, max) : size, min);
 }
 
-/* The pointer cannot reach what lies off X11's screen, so top-levels are kept on it. */
+/*
+ * The pointer cannot go off X11's screen. So a top-level is kept on it, and if there is room, clear
+ * of its edges, for a drag to leave by.
+ */
+static int on_screen(int place, int size, int screen_size)
+{
+	return screen_size - size >= 2 ? MWS_CLAMP(place, 1, screen_size - size - 1) : 0;
+}
+
 static void configure(struct x11_window *self, int x, int y, int width, int height)
 {
 	const struct mws_msg_output *screen = self->desktop->windows->x11_screen;
@@ -126,9 +135,8 @@ static void configure(struct x11_window *self, int x, int y, int width, int heig
 	}
 	width = MWS_CLAMP(width, 1, MWS_MAX_WINDOW_SIDE);
 	height = MWS_CLAMP(height, 1, MWS_MAX_WINDOW_SIDE);
-	wlr_xwayland_surface_configure(self->x11, MWS_MAX(0, MWS_MIN(x, screen->width - width)),
-				       MWS_MAX(0, MWS_MIN(y, screen->height - height)), width,
-				       height);
+	wlr_xwayland_surface_configure(self->x11, on_screen(x, width, screen->width),
+				       on_screen(y, height, screen->height), width, height);
 }
 
 static void note_answer(struct x11_window *self)
@@ -173,15 +181,25 @@ static void set_popup_state(struct window *window, const struct mws_msg_window_s
 }
 
 /* Top-levels overlap on X11's screen, so the one that gets the input must be on top there. */
-static void enter_toplevel(struct window *window, bool keyboard)
+static void raise_toplevel(struct x11_window *self)
 {
-	struct x11_window *self = from_window(window);
+	if (self->desktop->raised == self)
+		return;
+	self->desktop->raised = self;
 	wl_list_remove(&self->link);
 	wl_list_insert(&self->desktop->toplevels, &self->link);
 	if (self->x11->override_redirect)
 		return;
 	wlr_xwayland_surface_restack(self->x11, NULL, XCB_STACK_MODE_ABOVE);
-	if (keyboard)
+	x11_catcher_lie_beneath(&self->desktop->catcher, self->x11->window_id);
+	x11_sync(self->desktop->connection);
+}
+
+static void enter_toplevel(struct window *window, bool keyboard)
+{
+	struct x11_window *self = from_window(window);
+	raise_toplevel(self);
+	if (keyboard && !self->x11->override_redirect)
 		wlr_xwayland_surface_activate(self->x11, true);
 }
 
@@ -282,7 +300,7 @@ static void handle_associate(struct wl_listener *listener, void *data)
 		return;
 	}
 	if (!owner)
-		wl_list_insert(&self->desktop->toplevels, &self->link);
+		raise_toplevel(self);
 	handle_set_hints(&self->set_hints, NULL);
 	window_refresh(&self->window); /* its first picture may be there already */
 }
@@ -291,6 +309,8 @@ static void handle_dissociate(struct wl_listener *listener, void *data)
 {
 	struct x11_window *self = wl_container_of(listener, self, dissociate);
 	unhook(&self->commit);
+	if (self->desktop->raised == self)
+		self->desktop->raised = NULL;
 	wl_list_remove(&self->link);
 	wl_list_init(&self->link);
 	window_finish(&self->window);

@@ -8,7 +8,7 @@
 #pragma once
 
 #include "compositor/session/seat.h"
-#include <xcb/xcb.h>
+#include "xwayland/catcher.h"
 
 struct wlr_xwayland_surface;
 
@@ -18,6 +18,8 @@ struct x11_desktop {
 	/* The window manager's, and atoms of the Xwayland that is running. */
 	xcb_connection_t *connection;
 	xcb_atom_t icon_atom, ping_atom;
+	struct x11_catcher catcher;
+	struct x11_window *raised;
 	struct wl_list toplevels; /* the one that the user turned to last comes first */
 };
 

@@ -1,6 +1,7 @@
 #include "xwayland/xwayland.h"
 
 #include "compositor/session/hook.h"
+#include "xwayland/request.h"
 #include "xwayland/screen.h"
 #include "xwayland/server.h"
 #include "xwayland/x11_window.h"
@@ -84,13 +85,12 @@ static void handle_start(struct wl_listener *listener, void *data)
 	wlr_xwayland_set_seat(xwayland->wlr, xwayland->desktop.seat->wlr_seat);
 }
 
-static xcb_atom_t find_atom(xcb_connection_t *connection, const char *name)
+/* wlroots passes this handler no data of ours, and a session has one Xwayland. */
+static struct x11_catcher *the_catcher;
+
+static int handle_x11_event(struct wlr_xwm *xwm, xcb_generic_event_t *event)
 {
-	xcb_intern_atom_reply_t *reply = xcb_intern_atom_reply(
-		connection, xcb_intern_atom(connection, false, strlen(name), name), NULL);
-	xcb_atom_t atom = reply ? reply->atom : XCB_ATOM_NONE;
-	free(reply);
-	return atom;
+	return x11_catcher_handle(the_catcher, event);
 }
 
 static void handle_ready(struct wl_listener *listener, void *data)
@@ -98,8 +98,10 @@ static void handle_ready(struct wl_listener *listener, void *data)
 	struct xwayland *xwayland = wl_container_of(listener, xwayland, ready);
 	struct x11_desktop *desktop = &xwayland->desktop;
 	desktop->connection = wlr_xwayland_get_xwm_connection(xwayland->wlr);
-	desktop->icon_atom = find_atom(desktop->connection, "_NET_WM_ICON");
-	desktop->ping_atom = find_atom(desktop->connection, "_NET_WM_PING");
+	desktop->icon_atom = x11_find_atom(desktop->connection, "_NET_WM_ICON");
+	desktop->ping_atom = x11_find_atom(desktop->connection, "_NET_WM_PING");
+	x11_catcher_finish(&desktop->catcher);
+	x11_catcher_init(&desktop->catcher, desktop->connection, desktop->seat->wlr_seat);
 	announce_scale(xwayland);
 	set_root_cursor(xwayland);
 }
@@ -139,6 +141,8 @@ struct xwayland *xwayland_create(struct wl_display *display, struct surfaces *su
 	}
 	xwayland->desktop = (struct x11_desktop){ .windows = windows, .seat = seat };
 	wl_list_init(&xwayland->desktop.toplevels);
+	the_catcher = &xwayland->desktop.catcher;
+	xwayland->wlr->user_event_handler = handle_x11_event;
 	windows->x11_client = &xwayland->server.wlr.client;
 	windows->x11_screen = &xwayland->screen.mode;
 	wl_display_set_global_filter(display, filter_global, xwayland);
@@ -162,5 +166,6 @@ void xwayland_destroy(struct xwayland *xwayland)
 	unhook(&xwayland->output_change);
 	x11_server_finish(&xwayland->server);
 	wlr_xwayland_destroy(xwayland->wlr);
+	x11_catcher_finish(&xwayland->desktop.catcher);
 	free(xwayland);
 }

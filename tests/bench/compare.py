@@ -13,6 +13,7 @@ from typing import NamedTuple
 
 import bulk
 import display
+import everyday
 import sessions
 from links import NAMED, SWEEP, Network, parse_link
 from peers import BARE, PEERS, SCREEN, make_x11_folder
@@ -40,6 +41,9 @@ MEASUREMENTS = {
     "share-self": Measurement(bulk.share_self, ["wan"], ["mws"], 10),
     "blackout": Measurement(display.blackout, ["wan"], DISPLAYS),
     "idle": Measurement(display.idle, ["lan"], DISPLAYS, 10),
+    "windows": Measurement(everyday.windows, ["lan"], ["mws"], 8),
+    "paste": Measurement(everyday.paste, ["wan"], ["mws"], 4),
+    "menu": Measurement(everyday.menu, ["wan"], ["mws", "local"]),
     "resume": Measurement(sessions.resume, ["lan", "wan"], ["mws"]),
     "detached": Measurement(sessions.detached, ["lan"], ["mws"], 10),
     "sweep": Measurement(display.echo_video, SWEEP, ["mws"], 3),

@@ -124,10 +124,15 @@ def type_keys(desktop, seconds, seed, pressed):
 
 def echo(trial, video_x=None):
     """The time from a key press to its effect on the screen."""
-    scene, pressed = Scene(trial, video_x), []
+    return time_echoes(trial, Scene(trial, video_x))
+
+
+def time_echoes(trial, scene):
+    pressed, video_x = [], scene.video_x
     typist = threading.Thread(
         target=type_keys, args=[scene.desktop, trial.seconds, trial.settings.seed, pressed]
     )
+    first = next(scene.samples(0)).keys
     samples, watching = [], scene.samples(trial.seconds + STRAGGLER_SECONDS)
     with trial.measuring() as traffic:
         typist.start()
@@ -137,11 +142,11 @@ def echo(trial, video_x=None):
                 break
     typist.join()
     figures = scene.video_figures(samples, trial.seconds) | traffic if video_x else {}
-    while samples[-1].keys < len(pressed) and (sample := next(watching, None)):
+    while samples[-1].keys < first + len(pressed) and (sample := next(watching, None)):
         samples.append(sample)
     delays = [
         next((s.time - when for s in samples if s.keys > count and s.time > when), math.inf) * 1000
-        for count, when in enumerate(pressed)
+        for count, when in enumerate(pressed, first)
     ]
     return {
         "median, ms": percentile(delays, 50),
@@ -202,12 +207,19 @@ def pss_bytes(pid):
 
 def idle(trial):
     """What the product's own processes cost, at both ends, while foot waits at a prompt."""
-    desktop = open_foot(trial, "sh")
+    return idle_cost(trial, open_foot(trial, "sh"), "foot")
+
+
+def product_pids(desktop, program):
     everyone = descendants()
-    foot = next(pid for pid, name in everyone.items() if name == "foot")
-    others = {foot, desktop.process.pid, *descendants(foot), *descendants(desktop.process.pid)}
+    hosted = next(pid for pid, name in everyone.items() if name == program)
+    others = {hosted, desktop.process.pid, *descendants(hosted), *descendants(desktop.process.pid)}
     tools = {"mws-robot", "mws-emulator"}
-    pids = [pid for pid, name in everyone.items() if pid not in others and name not in tools]
+    return [pid for pid, name in everyone.items() if pid not in others and name not in tools]
+
+
+def idle_cost(trial, desktop, program):
+    pids = product_pids(desktop, program)
     before = cpu_seconds(pids)
     time.sleep(trial.seconds)
     return {

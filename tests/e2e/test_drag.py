@@ -36,6 +36,7 @@ def hover(desktop, target):
     desktop.move(550, 160)
     target.expect(f"drag-enter {TO}")
     target.expect("drag-motion 50 60")
+    target.do("commit", TO)  # a round trip, behind its answer
 
 
 @pytest.fixture
@@ -164,3 +165,35 @@ def test_a_drag_without_a_source_leaves_the_session_whole(desktop, terminal):
     puppet.do("drag-nothing", FROM)
     desktop.button(False)
     puppet.expect("button 272 0")
+
+
+@pytest.mark.parametrize("where", ["local", "remote"])
+def test_text_goes_from_an_x11_program_to_a_wayland_one(desktop, terminal, workstation, where):
+    notes = workstation.host.write("notes.txt", "dragged_" * 4)
+    remote = terminal.puppet(beside=f"QT_QPA_PLATFORM=xcb kate --block --new {notes}")
+    target = remote if where == "remote" else desktop.puppet()
+    target.do("accept", "text/plain", COPY)
+    window = desktop.window(app_id="kate")
+    desktop.until(lambda: notes.name in window.node["name"], "the file's name in the title")
+    show(desktop, target, TO, 10)
+    window.place(400, 100)
+    window.command("focus")
+    window.watch(lambda pixels: pixels[-9, -9].any(), "Kate in its new place")
+    text = Rect(*window.rect.at(100, 105), 60, 14)
+    before = desktop.screenshot(text)
+    desktop.tap("Control_L", "a")
+    desktop.watch(lambda p: (p != before).any(axis=2).mean() > 0.5, "the selection", text)
+
+    desktop.move(*text.at(30, 7))
+    desktop.button(True)
+    places = itertools.chain([text.at(60, 50)], itertools.cycle([(100, 200), (110, 210)]))
+
+    def has_arrived():
+        desktop.move(*next(places))
+        return f"drag-enter {TO}" in target.events.items
+
+    eventually(has_arrived, "the drag")
+    desktop.button(False)
+    target.expect("drop")
+    target.do("read")
+    target.expect(r"pasted \[(dragged_){4}\]")

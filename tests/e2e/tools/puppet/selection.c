@@ -1,6 +1,7 @@
 /* Drags and drops; and pastes, whether or not it has the focus, as no well-behaved program would.
  */
 #include "tests/e2e/tools/puppet/puppet.h"
+#include <fcntl.h>
 #include <stdio.h>
 #include <string.h>
 #include <unistd.h>
@@ -139,6 +140,15 @@ static void run_paste(void)
 	receive(selection, "text/plain");
 }
 
+static void run_paste_into(void)
+{
+	int fd = open(tool_rest(), O_WRONLY | O_CLOEXEC);
+	if (!selection || fd < 0)
+		tool_die("cannot paste there");
+	wl_data_offer_receive(selection, "text/plain", fd);
+	close(fd);
+}
+
 /* A command of its own, since the request goes out only when `paste` has ended. */
 static void run_read(void)
 {
@@ -150,6 +160,7 @@ static void run_read(void)
 
 const struct tool_command selection_commands[] = {
 	{ "paste", run_paste },
+	{ "paste-into FIFO", run_paste_into },
 	/* What was pasted or dropped. */
 	{ "read", run_read },
 	{ "drag ID ICON TYPE TEXT", run_drag },
