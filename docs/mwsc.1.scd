@@ -115,6 +115,25 @@ is in the foreground.
 *--help*, *--version*
 	Print the usage or the version.
 
+# INPUT
+
+Programs get this desktop's keyboard with its layout, its mouse or touchpad with
+gestures, its touch screen, its pens with pressure and tilt, and its input
+method, whose candidates show at their caret. X11 programs get no input method,
+and the buttons of a tablet's pad stay with the desktop.
+
+These keys are *mwsc*'s own, in any of its windows:
+
+*Ctrl+Alt+Shift+D*
+	Detaches the session.
+
+*Ctrl+Alt+Shift+G*
+	Takes the pointer back from a game that holds it, until the next click.
+	It is also free whenever the host does not answer.
+
+*Ctrl+Alt+Shift+K*
+	Kills the window's program.
+
 # LOGGING IN
 
 Three things are proved before anything runs.

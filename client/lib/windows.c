@@ -247,7 +247,12 @@ static bool set_cursor(struct mws_windows *windows, const struct mws_msg_cursor 
 	if (cursor->window_id &&
 	    !(window = resolve(windows, cursor->window_id, MWS_WINDOW_CURSOR, fault)))
 		return false;
-	windows->listener->cursor(windows->data, window, cursor->shape);
+	/* A Wayland desktop would disconnect us for giving a surface two roles. */
+	if (window && window->devices & ~(1 << cursor->device))
+		return mws_refuse(fault, MWS_ERROR_PROTOCOL, "a cursor serves only one device");
+	if (window)
+		window->devices = 1 << cursor->device;
+	windows->listener->cursor(windows->data, window, cursor);
 	return true;
 }
 
@@ -344,4 +349,9 @@ bool mws_windows_restart(struct mws_windows *windows, bool same_session)
 struct mws_pictures *mws_windows_get_pictures(const struct mws_windows *windows)
 {
 	return windows->pictures;
+}
+
+struct mws_window *mws_windows_find(const struct mws_windows *windows, uint32_t id)
+{
+	return find(windows, id);
 }

@@ -24,6 +24,8 @@ struct mws_window {
 	int icon_side;
 	/* Of a popup. */
 	struct mws_msg_popup_place place;
+	/* Of a cursor: a bit for the one device that it serves, once that is known. */
+	uint8_t devices;
 
 	void *data; /* the listener's */
 	bool described;
@@ -40,7 +42,7 @@ struct mws_windows_listener {
 	void (*request)(void *data, struct mws_window *window,
 			const struct mws_msg_window_request *request);
 	/* window is a cursor, or null. */
-	void (*cursor)(void *data, struct mws_window *window, uint8_t shape);
+	void (*cursor)(void *data, struct mws_window *window, const struct mws_msg_cursor *look);
 	/* Popups go before their parents. */
 	void (*destroyed)(void *data, struct mws_window *window);
 };
@@ -59,3 +61,5 @@ bool mws_windows_restart(struct mws_windows *windows, bool same_session);
 bool mws_windows_handle(struct mws_windows *windows, const struct mws_msg *msg,
 			struct mws_fault *fault);
 struct mws_pictures *mws_windows_get_pictures(const struct mws_windows *windows);
+/* Null if there is none. */
+struct mws_window *mws_windows_find(const struct mws_windows *windows, uint32_t id);

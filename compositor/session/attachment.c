@@ -34,10 +34,8 @@ static bool handle_window_message(struct attachment *attachment, const struct mw
 
 static bool suits_greeter(uint16_t type)
 {
-	static const uint16_t types[] = { MWS_INPUT_EVENT, MWS_KEYMAP,       MWS_KEY_REPEAT,
-					  MWS_MODIFIERS,   MWS_WINDOW_STATE, MWS_WINDOW_CLOSE,
-					  MWS_OUTPUT,      MWS_DRAW_ACK,     MWS_BUDGET,
-					  MWS_ERROR };
+	static const uint16_t types[] = { MWS_WINDOW_STATE, MWS_WINDOW_CLOSE, MWS_OUTPUT,
+					  MWS_DRAW_ACK,     MWS_BUDGET,       MWS_ERROR };
 	for (size_t i = 0; i < MWS_LENGTH(types); i++)
 		if (types[i] == type)
 			return true;
@@ -48,15 +46,12 @@ static bool handle_message(void *data, const struct mws_msg *msg, struct mws_fau
 {
 	struct attachment *attachment = data;
 	const struct attachment_target *target = attachment->target;
+	if (seat_takes(msg->type))
+		return seat_handle(target->seat, attachment->terms.seat_id, msg, fault);
 	if (target->is_greeter && !suits_greeter(msg->type))
 		return mws_refuse(fault, MWS_ERROR_SESSION, "%s is not valid at the greeter",
 				  mws_msg_name(msg->type));
 	switch (msg->type) {
-	case MWS_INPUT_EVENT:
-	case MWS_KEYMAP:
-	case MWS_KEY_REPEAT:
-	case MWS_MODIFIERS:
-		return seat_handle(target->seat, attachment->terms.seat_id, msg, fault);
 	case MWS_SELECTION:
 	case MWS_TRANSFER_REQUEST:
 	case MWS_TRANSFER_DATA:
@@ -159,16 +154,13 @@ static void show_after_parents(struct attachment *attachment, struct window *win
 		handle_window_add(&attachment->window_add, window);
 }
 
-static void handle_cursor_change(struct wl_listener *listener, void *data)
+static void handle_seat_news(struct wl_listener *listener, void *data)
 {
-	struct attachment *attachment = wl_container_of(listener, attachment, cursor_change);
-	const struct cursor *cursor = &attachment->target->seat->cursor;
+	struct attachment *attachment = wl_container_of(listener, attachment, seat_news);
+	struct mws_msg *msg = data;
+	msg->input_event.seat_id = attachment->terms.seat_id;
 	if (shows_windows(attachment))
-		peer_send(attachment->terminal,
-			  &(struct mws_msg){ .type = MWS_CURSOR,
-					     .cursor = { .seat_id = attachment->terms.seat_id,
-							 .window_id = cursor->window_id,
-							 .shape = cursor->shape } });
+		peer_send(attachment->terminal, msg);
 }
 
 struct attachment *attachment_create(const struct attachment_target *target,
@@ -196,13 +188,13 @@ struct attachment *attachment_create(const struct attachment_target *target,
 	}
 	wl_list_init(&attachment->views);
 	hook(&target->windows->events.add, &attachment->window_add, handle_window_add);
-	hook(&target->seat->cursor.events.change, &attachment->cursor_change, handle_cursor_change);
+	hook(&target->seat->events.news, &attachment->seat_news, handle_seat_news);
 	struct window *window;
 	wl_list_for_each(window, &target->windows->list, link)
 		show_after_parents(attachment, window, MAX_DIALOG_DEPTH);
 	/* This also ends the list of windows. */
 	if (terms->serial > 1)
-		handle_cursor_change(&attachment->cursor_change, NULL);
+		cursor_tell(&target->seat->cursor);
 	desk_attach(target->desk, attachment->terminal, terms->capabilities);
 	commands_attach(target->commands, attachment->terminal,
 			terms->capabilities & MWS_CAP_STDIO);
@@ -215,7 +207,7 @@ void attachment_destroy(struct attachment *attachment)
 		return;
 	const struct attachment_target *target = attachment->target;
 	unhook(&attachment->window_add);
-	unhook(&attachment->cursor_change);
+	unhook(&attachment->seat_news);
 	desk_attach(target->desk, NULL, 0);
 	commands_attach(target->commands, NULL, false);
 	seat_reset(target->seat);

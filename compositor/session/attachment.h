@@ -33,7 +33,7 @@ struct attachment {
 	struct clipboard *clipboard;
 	struct wl_list views;
 	struct wl_listener window_add;
-	struct wl_listener cursor_change;
+	struct wl_listener seat_news;
 };
 
 /* Owns fd, a socket to the link. Tells the terminal of every window that there is. */

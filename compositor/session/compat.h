@@ -1,6 +1,7 @@
 /* Where wlroots versions differ. */
 #pragma once
 
+#include <wlr/types/wlr_tablet_v2.h>
 #include <wlr/types/wlr_xdg_shell.h>
 #include <wlr/version.h>
 
@@ -24,4 +25,23 @@ static inline struct wlr_box compat_surface_extents(struct wlr_surface *surface)
 	wlr_surface_get_extends(surface, &box);
 #endif
 	return box;
+}
+
+static inline bool compat_accepts_touch(struct wlr_seat *seat, struct wlr_surface *surface)
+{
+#if WLR_VERSION_MINOR >= 19
+	return wlr_surface_accepts_touch(surface, seat);
+#else
+	return wlr_surface_accepts_touch(seat, surface);
+#endif
+}
+
+static inline bool compat_accepts_tablet(struct wlr_tablet_v2_tablet *tablet,
+					 struct wlr_surface *surface)
+{
+#if WLR_VERSION_MINOR >= 19
+	return wlr_surface_accepts_tablet_v2(surface, tablet);
+#else
+	return wlr_surface_accepts_tablet_v2(tablet, surface);
+#endif
 }

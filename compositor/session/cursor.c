@@ -2,8 +2,7 @@
 
 #include "compositor/session/hook.h"
 #include <wlr/types/wlr_compositor.h>
-#include <wlr/types/wlr_cursor_shape_v1.h>
-#include <wlr/types/wlr_seat.h>
+#include <wlr/types/wlr_tablet_v2.h>
 
 static struct wlr_box get_geometry(struct window *window)
 {
@@ -12,6 +11,15 @@ static struct wlr_box get_geometry(struct window *window)
 }
 
 static const struct window_impl cursor_impl = { .get_geometry = get_geometry };
+
+void cursor_tell(const struct cursor *cursor)
+{
+	wl_signal_emit_mutable(cursor->news,
+			       &(struct mws_msg){ .type = MWS_CURSOR,
+						  .cursor = { .window_id = cursor->window_id,
+							      .shape = cursor->shape,
+							      .device = cursor->device } });
+}
 
 static void drop_surface(struct cursor *cursor)
 {
@@ -29,7 +37,12 @@ static void set_shape(struct cursor *cursor, uint8_t shape)
 		return;
 	cursor->shape = shape;
 	cursor->window_id = 0;
-	wl_signal_emit_mutable(&cursor->events.change, NULL);
+	cursor_tell(cursor);
+}
+
+void cursor_reset(struct cursor *cursor)
+{
+	set_shape(cursor, WP_CURSOR_SHAPE_DEVICE_V1_SHAPE_DEFAULT);
 }
 
 /* A surface without a buffer hides the cursor. */
@@ -37,7 +50,7 @@ static void show_surface(struct cursor *cursor)
 {
 	cursor->shape = 0;
 	cursor->window_id = cursor->window.surface->mapped ? cursor->window.id : 0;
-	wl_signal_emit_mutable(&cursor->events.change, NULL);
+	cursor_tell(cursor);
 }
 
 static bool is_too_large(const struct wlr_surface *surface)
@@ -56,7 +69,7 @@ static void handle_surface_commit(struct wl_listener *listener, void *data)
 	cursor->hot_y =
 		MWS_CLAMP((int64_t)cursor->hot_y - surface->current.dy, INT16_MIN, INT16_MAX);
 	if (is_too_large(surface))
-		set_shape(cursor, WP_CURSOR_SHAPE_DEVICE_V1_SHAPE_DEFAULT);
+		cursor_reset(cursor);
 	else if (cursor->window_id != (surface->mapped ? cursor->window.id : 0))
 		show_surface(cursor);
 }
@@ -82,28 +95,44 @@ static bool take_surface(struct cursor *cursor, struct wlr_surface *surface)
 	return true;
 }
 
+void cursor_set_surface(struct cursor *cursor, struct wlr_surface *surface, int32_t hot_x,
+			int32_t hot_y)
+{
+	cursor->hot_x = hot_x;
+	cursor->hot_y = hot_y;
+	if (!surface)
+		set_shape(cursor, 0);
+	else if ((cursor->window.id && cursor->window.surface == surface) ||
+		 take_surface(cursor, surface))
+		window_refresh(&cursor->window);
+	else
+		cursor_reset(cursor);
+}
+
 static void handle_request_surface(struct wl_listener *listener, void *data)
 {
 	struct cursor *cursor = wl_container_of(listener, cursor, request_surface);
 	const struct wlr_seat_pointer_request_set_cursor_event *event = data;
-	if (event->seat_client != cursor->wlr_seat->pointer_state.focused_client)
-		return;
-	cursor->hot_x = event->hotspot_x;
-	cursor->hot_y = event->hotspot_y;
-	if (!event->surface)
-		set_shape(cursor, 0);
-	else if ((cursor->window.id && cursor->window.surface == event->surface) ||
-		 take_surface(cursor, event->surface))
-		window_refresh(&cursor->window);
-	else
-		set_shape(cursor, WP_CURSOR_SHAPE_DEVICE_V1_SHAPE_DEFAULT);
+	if (event->seat_client == cursor->wlr_seat->pointer_state.focused_client)
+		cursor_set_surface(cursor, event->surface, event->hotspot_x, event->hotspot_y);
+}
+
+bool cursor_is_pen_over(const struct wlr_tablet_v2_tablet_tool *tool,
+			const struct wlr_seat_client *client)
+{
+	return tool && tool->focused_surface &&
+		wl_resource_get_client(tool->focused_surface->resource) == client->client;
 }
 
 static void handle_request_shape(struct wl_listener *listener, void *data)
 {
 	struct cursor *cursor = wl_container_of(listener, cursor, request_shape);
 	const struct wlr_cursor_shape_manager_v1_request_set_shape_event *event = data;
-	if (event->seat_client == cursor->wlr_seat->pointer_state.focused_client)
+	bool ours = cursor->device == MWS_CURSOR_PEN
+		? cursor_is_pen_over(event->tablet_tool, event->seat_client)
+		: !event->tablet_tool &&
+			event->seat_client == cursor->wlr_seat->pointer_state.focused_client;
+	if (ours)
 		set_shape(cursor, event->shape);
 }
 
@@ -112,31 +141,33 @@ static void handle_focus_change(struct wl_listener *listener, void *data)
 	struct cursor *cursor = wl_container_of(listener, cursor, focus_change);
 	const struct wlr_seat_pointer_focus_change_event *event = data;
 	if (!event->new_surface)
-		set_shape(cursor, WP_CURSOR_SHAPE_DEVICE_V1_SHAPE_DEFAULT);
+		cursor_reset(cursor);
 }
 
-bool cursor_init(struct cursor *cursor, struct wlr_seat *wlr_seat, struct windows *windows)
+void cursor_init(struct cursor *cursor, enum MwsCursorDevice device, struct wlr_seat *wlr_seat,
+		 struct wlr_cursor_shape_manager_v1 *shapes, struct windows *windows,
+		 struct wl_signal *news)
 {
 	*cursor = (struct cursor){ .shape = WP_CURSOR_SHAPE_DEVICE_V1_SHAPE_DEFAULT,
+				   .device = device,
+				   .news = news,
 				   .wlr_seat = wlr_seat,
 				   .windows = windows };
-	struct wlr_cursor_shape_manager_v1 *shapes =
-		wlr_cursor_shape_manager_v1_create(wlr_seat->display, 1);
-	if (!shapes)
-		return false;
-	wl_signal_init(&cursor->events.change);
+	hook(&shapes->events.request_set_shape, &cursor->request_shape, handle_request_shape);
+	if (device != MWS_CURSOR_POINTER)
+		return;
 	hook(&wlr_seat->events.request_set_cursor, &cursor->request_surface,
 	     handle_request_surface);
-	hook(&shapes->events.request_set_shape, &cursor->request_shape, handle_request_shape);
 	hook(&wlr_seat->pointer_state.events.focus_change, &cursor->focus_change,
 	     handle_focus_change);
-	return true;
 }
 
 void cursor_finish(struct cursor *cursor)
 {
 	drop_surface(cursor);
-	unhook(&cursor->request_surface);
 	unhook(&cursor->request_shape);
+	if (cursor->device != MWS_CURSOR_POINTER)
+		return;
+	unhook(&cursor->request_surface);
 	unhook(&cursor->focus_change);
 }

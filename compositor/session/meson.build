@@ -6,6 +6,7 @@ session_logic = declare_dependency(
 
 session_sources = xwayland_sources + files(
 	'attachment.c',
+	'bulletin.c',
 	'bus.c',
 	'clipboard.c',
 	'commands.c',
@@ -14,8 +15,10 @@ session_sources = xwayland_sources + files(
 	'drag_icon.c',
 	'desk.c',
 	'desk_files.c',
+	'gestures.c',
 	'keyboard.c',
 	'lifetime.c',
+	'lock.c',
 	'main.c',
 	'modal.c',
 	'outputs.c',
@@ -26,9 +29,13 @@ session_sources = xwayland_sources + files(
 	'seat.c',
 	'selection.c',
 	'shell.c',
+	'spot.c',
 	'summary.c',
 	'surface.c',
+	'tablet.c',
+	'text_input.c',
 	'toplevel.c',
+	'touch.c',
 	'view.c',
 	'window.c',
 	'wishes.c',
@@ -36,8 +43,10 @@ session_sources = xwayland_sources + files(
 
 # wlroots' headers include these.
 session_sources += wayland_generators['server-header'].process(
+	wayland_protocols / 'stable/tablet/tablet-v2.xml',
 	wayland_protocols / 'stable/xdg-shell/xdg-shell.xml',
 	wayland_protocols / 'staging/cursor-shape/cursor-shape-v1.xml',
+	wayland_protocols / 'unstable/pointer-constraints/pointer-constraints-unstable-v1.xml',
 )
 
 # wlroots 0.18 has no code for this one, which refers to xdg-shell's.

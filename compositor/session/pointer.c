@@ -1,44 +1,26 @@
 #include "compositor/session/pointer.h"
 
-#include <wlr/types/wlr_compositor.h>
+#include "compositor/session/spot.h"
 #include <wlr/types/wlr_data_device.h>
 #include <wlr/types/wlr_seat.h>
-
-struct search {
-	const struct wlr_surface *surface;
-	int x, y;
-	bool found;
-};
-
-static void search_surface(struct wlr_surface *surface, int x, int y, void *data)
-{
-	struct search *search = data;
-	if (surface == search->surface)
-		*search = (struct search){ surface, x, y, true };
-}
 
 static void move(struct wlr_seat *seat, const struct window *window,
 		 const struct mws_msg_input_event *event)
 {
-	double x = wl_fixed_to_double(window_from_logical(window, event->exact_x)) +
-		window->scene.bounds.x;
-	double y = wl_fixed_to_double(window_from_logical(window, event->exact_y)) +
-		window->scene.bounds.y;
 	/* A drag stays with the surface that it began on. */
-	struct search held = { .surface = seat->pointer_state.focused_surface };
+	struct spot spot = { 0 };
 	if (seat->pointer_state.button_count)
-		wlr_surface_for_each_surface(window->surface, search_surface, &held);
-	if (held.found) {
-		wlr_seat_pointer_notify_motion(seat, event->time_ms, x - held.x, y - held.y);
-		return;
+		spot = spot_on(window, seat->pointer_state.focused_surface, event->exact_x,
+			       event->exact_y);
+	if (!spot.surface) {
+		spot = spot_at(window, event->exact_x, event->exact_y);
+		if (!spot.surface) {
+			wlr_seat_pointer_notify_clear_focus(seat);
+			return;
+		}
+		wlr_seat_pointer_notify_enter(seat, spot.surface, spot.x, spot.y);
 	}
-	struct wlr_surface *surface = wlr_surface_surface_at(window->surface, x, y, &x, &y);
-	if (!surface) {
-		wlr_seat_pointer_notify_clear_focus(seat);
-		return;
-	}
-	wlr_seat_pointer_notify_enter(seat, surface, x, y);
-	wlr_seat_pointer_notify_motion(seat, event->time_ms, x, y);
+	wlr_seat_pointer_notify_motion(seat, event->time_ms, spot.x, spot.y);
 }
 
 static void scroll(struct wlr_seat *seat, const struct mws_msg_input_event *event)

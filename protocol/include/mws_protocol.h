@@ -117,6 +117,16 @@ enum MwsOpcode {
 	MWS_MODIFIERS = 452,
 	MWS_SELECTION = 453,
 
+	/* Devices beyond keys and a mouse, and input methods */
+	MWS_DEVICES = 470,
+	MWS_GESTURE = 471,
+	MWS_PEN_TOOL = 472,
+	MWS_PEN = 473,
+	MWS_TEXT_FIELD = 474,
+	MWS_TEXT_EDIT = 475,
+	MWS_RELATIVE_MOTION = 476,
+	MWS_POINTER_LOCK = 477,
+
 	/* Extensions to video */
 	MWS_VIDEO_OPEN = 550,
 	MWS_VIDEO_CLOSE = 551,
@@ -348,9 +358,18 @@ enum MwsInputKind {
 	MWS_INPUT_LEAVE = 8,
 	MWS_INPUT_FOCUS_IN = 9,
 	MWS_INPUT_FOCUS_OUT = 10,
+	MWS_INPUT_TOUCH_DOWN = 18,
+	MWS_INPUT_TOUCH_MOVE = 19,
+	MWS_INPUT_TOUCH_UP = 20,
 	MWS_INPUT_MOUSE_DRAG = 64,
 	MWS_INPUT_SCROLL = 65,
 	MWS_INPUT_KEY_HELD = 66,
+	MWS_INPUT_TOUCH_FRAME = 67,
+	MWS_INPUT_TOUCH_CANCEL = 68,
+	MWS_INPUT_METHOD_IN = 69,
+	MWS_INPUT_METHOD_OUT = 70,
+	MWS_INPUT_LOCKED = 71,
+	MWS_INPUT_UNLOCKED = 72,
 };
 
 /* The code of a scroll event: its source, plus flags. */
@@ -367,6 +386,61 @@ enum MwsScroll {
 
 /* A terminal repeats MWS_INPUT_KEY_HELD this often while a key is down. */
 #define MWS_KEY_HELD_INTERVAL_MS 50
+
+#define MWS_MAX_FINGERS 32
+#define MWS_MAX_PEN_TOOLS 16
+/* Each text of an input method, in bytes. Wayland carries no more. */
+#define MWS_MAX_TEXT_SIZE 4000
+
+/* What a terminal has besides keys and a mouse. */
+enum MwsDevice {
+	MWS_DEVICE_TOUCH = 1 << 0,
+	MWS_DEVICE_TABLET = 1 << 1,
+};
+
+enum MwsCursorDevice {
+	MWS_CURSOR_POINTER = 0,
+	MWS_CURSOR_PEN = 1,
+};
+
+enum MwsGesture {
+	MWS_GESTURE_SWIPE = 0,
+	MWS_GESTURE_PINCH = 1,
+	MWS_GESTURE_HOLD = 2,
+};
+
+enum MwsGestureStep {
+	MWS_GESTURE_BEGIN = 0,
+	MWS_GESTURE_UPDATE = 1,
+	MWS_GESTURE_END = 2,
+	MWS_GESTURE_CANCEL = 3,
+};
+
+/* A tool's type is its evdev code, from BTN_TOOL_PEN to BTN_TOOL_LENS. It measures these. */
+enum MwsPenAxis {
+	MWS_PEN_TILT = 1 << 0,
+	MWS_PEN_PRESSURE = 1 << 1,
+	MWS_PEN_DISTANCE = 1 << 2,
+	MWS_PEN_ROTATION = 1 << 3,
+	MWS_PEN_SLIDER = 1 << 4,
+	MWS_PEN_WHEEL = 1 << 5,
+};
+
+/* The evdev codes of a tool's buttons, from bit 0 up. The first is its tip. */
+#define MWS_PEN_BUTTONS 0x14a, 0x14b, 0x14c, 0x149, 0x110, 0x111, 0x112, 0x113, 0x114
+
+/* What a text field tells of itself. */
+enum MwsTextFeature {
+	MWS_TEXT_SURROUNDING = 1 << 0,
+	MWS_TEXT_CONTENT_TYPE = 1 << 1,
+	MWS_TEXT_CARET = 1 << 2,
+};
+
+enum MwsPointerLock {
+	MWS_POINTER_FREE = 0,
+	MWS_POINTER_LOCKED = 1,
+	MWS_POINTER_CONFINED = 2,
+};
 
 /* The clipboard */
 

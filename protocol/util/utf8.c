@@ -64,3 +64,9 @@ size_t mws_utf8_sanitize(char *out, size_t capacity, const void *text, size_t si
 	out[used] = '\0';
 	return used;
 }
+
+bool mws_utf8_is_boundary(const void *text, size_t size, size_t offset)
+{
+	return offset == size ||
+		(offset < size && (((const uint8_t *)text)[offset] & 0xc0) != 0x80);
+}

@@ -5,6 +5,8 @@
 
 /* Well-formed UTF-8 with no NUL. */
 bool mws_utf8_is_valid(const void *text, size_t size);
+/* Whether offset is at the start of a character of valid text, or at its end. */
+bool mws_utf8_is_boundary(const void *text, size_t size, size_t offset);
 
 /*
  * Copies text so that it is safe to show: control characters, direction overrides and bytes that

@@ -19,6 +19,9 @@ struct display_impl {
 				 struct mws_fault *fault);
 	/* The server's messages about drags. If it is null, they stay within their windows. */
 	void (*handle_drag)(struct display *display, const struct mws_msg *msg);
+	/* MWS_TEXT_FIELD and MWS_POINTER_LOCK. Null if it takes no input. */
+	bool (*handle_seat)(struct display *display, const struct mws_msg *msg,
+			    struct mws_fault *fault);
 	/* The windows are gone by then. */
 	void (*destroy)(struct display *display);
 };

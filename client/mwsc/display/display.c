@@ -73,6 +73,9 @@ bool display_handle(struct display *display, const struct mws_msg *msg, struct m
 			display->impl->handle_drag(display, msg);
 		return true;
 	}
+	if (msg->type == MWS_TEXT_FIELD || msg->type == MWS_POINTER_LOCK)
+		return !display->impl->handle_seat ||
+			display->impl->handle_seat(display, msg, fault);
 	if (msg->type != MWS_SELECTION && !mws_is_transfer_message(msg))
 		return mws_windows_handle(display->windows, msg, fault);
 	return !display->impl->handle_clipboard ||

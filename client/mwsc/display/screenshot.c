@@ -119,7 +119,7 @@ static void handle_request(void *data, struct mws_window *window,
 {
 }
 
-static void handle_cursor(void *data, struct mws_window *window, uint8_t shape)
+static void handle_cursor(void *data, struct mws_window *window, const struct mws_msg_cursor *look)
 {
 }
 

@@ -79,9 +79,14 @@ class Ipc:
 
 
 class Desktop:
-    """Gives `host` a display. Windows float, bare, unless `config` says otherwise."""
+    """Gives `host` a display. Windows float, bare, unless `config` says otherwise.
 
-    def __init__(self, host, size=(1280, 800), hz=60, config=FLOAT_ALL, xwayland=False):
+    With `gadgets`, it has a touch screen, a pen and a touchpad: see tools/gadgets.c.
+    """
+
+    def __init__(
+        self, host, size=(1280, 800), hz=60, config=FLOAT_ALL, xwayland=False, gadgets=False
+    ):
         self.host = host
         self.screen = Rect(0, 0, *size)
         text = CONFIG.format(
@@ -92,7 +97,11 @@ class Desktop:
             "sway",
             "-c",
             host.write("sway.conf", text),
-            env={"WLR_BACKENDS": "headless", "WLR_RENDERER": "pixman"},
+            env={
+                "WLR_BACKENDS": "headless",
+                "WLR_RENDERER": "pixman",
+                "LD_PRELOAD": gadgets and host.sandbox.install.bin / "mws-gadgets.so",
+            },
         )
         self.ipc_path, host.env["WAYLAND_DISPLAY"], host.env["DISPLAY"] = self.process.out.expect(
             r"^(/\S+) (\S+) (\S*)$"
@@ -245,6 +254,13 @@ class Desktop:
     def finger(self, pixels, axis=VERTICAL):
         """Scrolls as on a touchpad; 0 lifts the fingers."""
         self.robot.do("finger", axis, round(pixels * 256))
+
+    def gadget(self, *words):
+        """Works one of the gadgets. A pair stands for a point of the screen."""
+        numbers = []
+        for word in words:
+            numbers += np.divide(word, self.screen.size).tolist() if type(word) is tuple else [word]
+        self.robot.do("gadget", *numbers)
 
 
 class Window:

@@ -3,6 +3,7 @@ tool_protocol_dir = dependency('wayland-protocols').get_variable('pkgdatadir')
 tool_protocols = []
 foreach xml : [
 	'protocols/desktop-control.xml',
+	'protocols/gadgets.xml',
 	tool_protocol_dir / 'stable/presentation-time/presentation-time.xml',
 	tool_protocol_dir / 'stable/tablet/tablet-v2.xml',
 	tool_protocol_dir / 'stable/viewporter/viewporter.xml',
@@ -13,6 +14,10 @@ foreach xml : [
 	tool_protocol_dir / 'staging/xdg-dialog/xdg-dialog-v1.xml',
 	tool_protocol_dir / 'unstable/idle-inhibit/idle-inhibit-unstable-v1.xml',
 	tool_protocol_dir / 'unstable/keyboard-shortcuts-inhibit/keyboard-shortcuts-inhibit-unstable-v1.xml',
+	tool_protocol_dir / 'unstable/pointer-constraints/pointer-constraints-unstable-v1.xml',
+	tool_protocol_dir / 'unstable/pointer-gestures/pointer-gestures-unstable-v1.xml',
+	tool_protocol_dir / 'unstable/relative-pointer/relative-pointer-unstable-v1.xml',
+	tool_protocol_dir / 'unstable/text-input/text-input-unstable-v3.xml',
 	tool_protocol_dir / 'unstable/xdg-foreign/xdg-foreign-unstable-v2.xml',
 ]
 	foreach kind, suffix : { 'client-header': 'client-protocol.h', 'private-code': 'protocol.c' }
@@ -27,18 +32,23 @@ endforeach
 tool_dependencies = [dependency('wayland-client'), util]
 tool = declare_dependency(
 	sources: tool_protocols,
-	link_with: static_library('tool', 'tool.c', dependencies: tool_dependencies),
+	link_with: static_library('tool', 'tool.c', 'watch.c', dependencies: tool_dependencies),
 	dependencies: tool_dependencies,
 )
 
 executable(
 	'mws-robot',
-	files('robot/keyboard.c', 'robot/main.c', 'robot/pointer.c', 'robot/screen.c'),
+	'robot/input_method.c',
+	'robot/keyboard.c',
+	'robot/main.c',
+	'robot/pointer.c',
+	'robot/screen.c',
 	dependencies: [tool, dependency('xkbcommon')],
 )
 
 executable(
 	'mws-puppet',
+	'puppet/devices.c',
 	'puppet/input.c',
 	'puppet/main.c',
 	'puppet/monitors.c',
@@ -48,6 +58,16 @@ executable(
 	'puppet/surface.c',
 	'puppet/wishes.c',
 	dependencies: [tool, libm],
+)
+
+shared_module(
+	'mws-gadgets',
+	'gadgets.c',
+	wayland_generators['server-header'].process('protocols/gadgets.xml'),
+	wayland_generators['private-code'].process('protocols/gadgets.xml'),
+	name_prefix: '',
+	c_args: '-DWLR_USE_UNSTABLE',
+	dependencies: [dependency('wlroots-0.18'), util, wayland_server],
 )
 
 executable('mws-raw-terminal', 'raw-terminal.c', dependencies: [transport, trust])

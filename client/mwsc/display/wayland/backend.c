@@ -53,7 +53,7 @@ static void handle_destroyed(void *data, struct mws_window *remote)
 	else if (remote->kind == MWS_WINDOW_POPUP)
 		popup_finish(window);
 	else
-		cursor_forget(&wayland->seat.cursor, &window->surface);
+		seat_forget(&wayland->seat, &window->surface);
 	drag_forget(&wayland->clipboard.drag, window);
 	surface_finish(&window->surface);
 	wl_list_remove(&window->link);
@@ -74,7 +74,7 @@ static void handle_request(void *data, struct mws_window *remote,
 		toplevel_request(remote->data, request);
 }
 
-static void handle_cursor(void *data, struct mws_window *remote, uint8_t shape)
+static void handle_cursor(void *data, struct mws_window *remote, const struct mws_msg_cursor *look)
 {
 	struct wayland *wayland = data;
 	struct window *window = remote ? remote->data : NULL;
@@ -82,7 +82,8 @@ static void handle_cursor(void *data, struct mws_window *remote, uint8_t shape)
 		return;
 	if (window)
 		window->use = WINDOW_CURSOR;
-	cursor_set(&wayland->seat.cursor, window ? &window->surface : NULL, shape);
+	cursor_set(&wayland->seat.cursors[look->device], window ? &window->surface : NULL,
+		   look->shape);
 }
 
 static bool can_show(const struct window *window, const struct mws_msg_draw_shape *shape)
@@ -124,7 +125,7 @@ static void present(struct wayland *wayland, struct window *window)
 		toplevel_note_drawn(window);
 	drag_note_drawn(&wayland->clipboard.drag, window);
 	wl_surface_commit(surface->wl_surface);
-	cursor_note_drawn(&window->desktop->seat->cursor, surface);
+	seat_note_drawn(window->desktop->seat, surface);
 }
 
 static void report_lost(struct wayland *wayland)
@@ -158,13 +159,13 @@ static int64_t prepare(struct display *display, struct pollfd *fds)
 		if (window->surface.dirty)
 			present(wayland, window);
 	}
+	int64_t deadline_us = seat_prepare(&wayland->seat);
 	fds[1] = clipboard_prepare(&wayland->clipboard);
 	/* Any other failure shows when we next read. */
 	bool blocked = wl_display_flush(wayland->globals.display) < 0 && errno == EAGAIN;
 	fds[0] = (struct pollfd){ .fd = wl_display_get_fd(wayland->globals.display),
 				  .events = POLLIN | (blocked ? POLLOUT : 0) };
-	const struct keyboard *keyboard = &wayland->seat.keyboard;
-	return keyboard->held_count ? keyboard->confirm_us : MWS_NEVER;
+	return deadline_us;
 }
 
 static void dispatch(struct display *display, const struct pollfd *fds)
@@ -178,9 +179,7 @@ static void dispatch(struct display *display, const struct pollfd *fds)
 		report_lost(wayland);
 		return;
 	}
-	keyboard_flush_focus(&wayland->seat.keyboard);
-	/* After the events: a release may have been waiting. */
-	keyboard_confirm_held(&wayland->seat.keyboard);
+	seat_dispatch(&wayland->seat);
 	clipboard_dispatch(&wayland->clipboard, &fds[1]);
 }
 
@@ -195,6 +194,11 @@ static void handle_drag(struct display *display, const struct mws_msg *msg)
 	drag_handle(&((struct wayland *)display)->clipboard.drag, msg);
 }
 
+static bool handle_seat(struct display *display, const struct mws_msg *msg, struct mws_fault *fault)
+{
+	return seat_handle(&((struct wayland *)display)->seat, msg, fault);
+}
+
 static void attach(struct display *display)
 {
 	struct wayland *wayland = (struct wayland *)display;
@@ -204,8 +208,7 @@ static void attach(struct display *display)
 		if (window->toplevel.xdg)
 			toplevel_announce(window);
 	clipboard_attach(&wayland->clipboard);
-	keyboard_announce(&wayland->seat.keyboard);
-	pointer_announce(&wayland->seat.pointer);
+	seat_announce(&wayland->seat);
 }
 
 static void show_waiting(struct display *display)
@@ -246,6 +249,7 @@ static const struct display_impl wayland_impl = {
 	.dispatch = dispatch,
 	.handle_clipboard = handle_clipboard,
 	.handle_drag = handle_drag,
+	.handle_seat = handle_seat,
 	.destroy = destroy,
 };
 

@@ -1,5 +1,6 @@
 #include "client/mwsc/display/wayland/cursor.h"
 
+#include "protocol/util/clock.h"
 #include <stdlib.h>
 #include <wayland-cursor.h>
 
@@ -18,6 +19,14 @@ static const char *const shape_names[] = {
 	"row-resize", "all-scroll",   "zoom-in",     "zoom-out",
 };
 
+static void show_surface(const struct cursor *cursor, struct wl_surface *surface, int x, int y)
+{
+	if (cursor->tool)
+		zwp_tablet_tool_v2_set_cursor(cursor->tool, cursor->enter_serial, surface, x, y);
+	else
+		wl_pointer_set_cursor(cursor->wl_pointer, cursor->enter_serial, surface, x, y);
+}
+
 static void show_from_theme(struct cursor *cursor)
 {
 	if (!cursor->theme) {
@@ -35,9 +44,13 @@ static void show_from_theme(struct cursor *cursor)
 		wl_cursor_theme_get_cursor(cursor->theme, shape_names[cursor->shape - 1]);
 	if (!found && !(found = wl_cursor_theme_get_cursor(cursor->theme, "left_ptr")))
 		return;
-	struct wl_cursor_image *image = found->images[0];
-	wl_pointer_set_cursor(cursor->wl_pointer, cursor->enter_serial, cursor->theme_surface,
-			      image->hotspot_x, image->hotspot_y);
+	int64_t now_us = mws_now_us();
+	uint32_t left_ms;
+	struct wl_cursor_image *image =
+		found->images[wl_cursor_frame_and_duration(found, now_us / MWS_MS, &left_ms)];
+	if (left_ms)
+		cursor->next_image_us = now_us + left_ms * MWS_MS;
+	show_surface(cursor, cursor->theme_surface, image->hotspot_x, image->hotspot_y);
 	wl_surface_attach(cursor->theme_surface, wl_cursor_image_get_buffer(image), 0, 0);
 	wl_surface_damage_buffer(cursor->theme_surface, 0, 0, image->width, image->height);
 	wl_surface_commit(cursor->theme_surface);
@@ -46,19 +59,27 @@ static void show_from_theme(struct cursor *cursor)
 static void show(struct cursor *cursor)
 {
 	const struct surface *surface = cursor->surface;
+	cursor->next_image_us = MWS_NEVER;
 	/* Until a cursor window has pixels, the last look stays. */
 	if (!cursor->entered || (surface && !surface->mapped))
 		return;
 	if (surface)
-		wl_pointer_set_cursor(cursor->wl_pointer, cursor->enter_serial, surface->wl_surface,
-				      surface->shape.geometry_x, surface->shape.geometry_y);
+		show_surface(cursor, surface->wl_surface, surface->shape.geometry_x,
+			     surface->shape.geometry_y);
 	else if (!cursor->shape)
-		wl_pointer_set_cursor(cursor->wl_pointer, cursor->enter_serial, NULL, 0, 0);
+		show_surface(cursor, NULL, 0, 0);
 	else if (cursor->shape_device)
 		wp_cursor_shape_device_v1_set_shape(cursor->shape_device, cursor->enter_serial,
 						    cursor->shape);
 	else
 		show_from_theme(cursor);
+}
+
+int64_t cursor_animate(struct cursor *cursor)
+{
+	if (cursor->next_image_us != MWS_NEVER && mws_now_us() >= cursor->next_image_us)
+		show(cursor);
+	return cursor->next_image_us;
 }
 
 void cursor_set(struct cursor *cursor, const struct surface *surface, uint8_t shape)
@@ -92,20 +113,37 @@ void cursor_leave(struct cursor *cursor)
 	cursor->entered = false;
 }
 
+static void drop_device(struct cursor *cursor)
+{
+	if (cursor->shape_device)
+		wp_cursor_shape_device_v1_destroy(cursor->shape_device);
+	cursor->shape_device = NULL;
+	cursor->entered = false;
+}
+
 void cursor_set_pointer(struct cursor *cursor, struct wl_pointer *wl_pointer)
 {
 	struct wp_cursor_shape_manager_v1 *shapes = cursor->globals->cursor_shapes;
-	if (cursor->shape_device)
-		wp_cursor_shape_device_v1_destroy(cursor->shape_device);
-	cursor->shape_device = wl_pointer && shapes
-		? wp_cursor_shape_manager_v1_get_pointer(shapes, wl_pointer)
-		: NULL;
+	drop_device(cursor);
 	cursor->wl_pointer = wl_pointer;
+	if (wl_pointer && shapes)
+		cursor->shape_device = wp_cursor_shape_manager_v1_get_pointer(shapes, wl_pointer);
+}
+
+void cursor_set_tool(struct cursor *cursor, struct zwp_tablet_tool_v2 *tool)
+{
+	struct wp_cursor_shape_manager_v1 *shapes = cursor->globals->cursor_shapes;
+	drop_device(cursor);
+	cursor->tool = tool;
+	if (tool && shapes)
+		cursor->shape_device = wp_cursor_shape_manager_v1_get_tablet_tool_v2(shapes, tool);
 }
 
 void cursor_init(struct cursor *cursor, const struct globals *globals)
 {
-	*cursor = (struct cursor){ .globals = globals, .shape = DEFAULT_SHAPE };
+	*cursor = (struct cursor){ .globals = globals,
+				   .shape = DEFAULT_SHAPE,
+				   .next_image_us = MWS_NEVER };
 }
 
 void cursor_finish(struct cursor *cursor)

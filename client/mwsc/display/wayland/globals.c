@@ -24,7 +24,12 @@ static const struct wanted {
 	{ GLOBAL(xdg_wm_dialog_v1, dialogs), 1, false },
 	{ GLOBAL(zwp_idle_inhibit_manager_v1, idle_inhibitors), 1, false },
 	{ GLOBAL(zwp_keyboard_shortcuts_inhibit_manager_v1, shortcuts_inhibitors), 1, false },
+	{ GLOBAL(zwp_pointer_constraints_v1, constraints), 1, false },
+	{ GLOBAL(zwp_pointer_gestures_v1, gestures), 3, false },
 	{ GLOBAL(zwp_primary_selection_device_manager_v1, primary_devices), 1, false },
+	{ GLOBAL(zwp_relative_pointer_manager_v1, relative_pointers), 1, false },
+	{ GLOBAL(zwp_tablet_manager_v2, tablets), 1, false },
+	{ GLOBAL(zwp_text_input_manager_v3, text_inputs), 1, false },
 	{ GLOBAL(zxdg_decoration_manager_v1, decorations), 1, false },
 	{ GLOBAL(zxdg_output_manager_v1, xdg_outputs), 3, false },
 };

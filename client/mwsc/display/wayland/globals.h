@@ -8,7 +8,12 @@
 #include "fractional-scale-v1-client.h"
 #include "idle-inhibit-unstable-v1-client.h"
 #include "keyboard-shortcuts-inhibit-unstable-v1-client.h"
+#include "pointer-constraints-unstable-v1-client.h"
+#include "pointer-gestures-unstable-v1-client.h"
 #include "primary-selection-unstable-v1-client.h"
+#include "relative-pointer-unstable-v1-client.h"
+#include "tablet-unstable-v2-client.h"
+#include "text-input-unstable-v3-client.h"
 #include "viewporter-client.h"
 #include "xdg-activation-v1-client.h"
 #include "xdg-decoration-unstable-v1-client.h"
@@ -31,6 +36,11 @@ struct globals {
 	struct xdg_wm_dialog_v1 *dialogs;
 	struct zwp_idle_inhibit_manager_v1 *idle_inhibitors;
 	struct zwp_keyboard_shortcuts_inhibit_manager_v1 *shortcuts_inhibitors;
+	struct zwp_pointer_constraints_v1 *constraints;
+	struct zwp_pointer_gestures_v1 *gestures;
+	struct zwp_relative_pointer_manager_v1 *relative_pointers;
+	struct zwp_tablet_manager_v2 *tablets;
+	struct zwp_text_input_manager_v3 *text_inputs;
 	struct wp_viewporter *viewporter;
 	struct wp_fractional_scale_manager_v1 *fractional_scales;
 	struct wp_cursor_shape_manager_v1 *cursor_shapes;

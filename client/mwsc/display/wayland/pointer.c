@@ -1,81 +1,75 @@
 #include "client/mwsc/display/wayland/pointer.h"
 
-#include <linux/input-event-codes.h>
-
 static int16_t narrow(int64_t value)
 {
 	return MWS_CLAMP(value, INT16_MIN, INT16_MAX);
 }
 
-static struct mws_msg_input_event event_here(const struct pointer *pointer, enum MwsInputKind kind)
+static void flush_motion(struct mouse *mouse, bool moves)
 {
-	return (struct mws_msg_input_event){
-		.window_id = pointer->window_id,
-		.kind = kind,
-		.time_ms = pointer->time_ms,
-		.x = MWS_MAX(0, wl_fixed_to_int(pointer->x)),
-		.y = MWS_MAX(0, wl_fixed_to_int(pointer->y)),
-		.exact_x = pointer->x,
-		.exact_y = pointer->y,
-	};
+	mouse->motion.moves = moves;
+	if (mouse->has_motion)
+		pointer_send_relative(mouse->pointer, mouse->motion);
+	mouse->has_motion = false;
 }
+
+static void handle_relative_motion(void *data, struct zwp_relative_pointer_v1 *relative_pointer,
+				   uint32_t time_high, uint32_t time_low, wl_fixed_t x,
+				   wl_fixed_t y, wl_fixed_t raw_x, wl_fixed_t raw_y)
+{
+	struct mouse *mouse = data;
+	flush_motion(mouse, false);
+	mouse->motion = (struct mws_msg_relative_motion){
+		.time_us = (uint64_t)time_high << 32 | time_low,
+		.delta_x = x,
+		.delta_y = y,
+		.raw_x = raw_x,
+		.raw_y = raw_y,
+	};
+	mouse->has_motion = true;
+}
+
+static const struct zwp_relative_pointer_v1_listener relative_listener = {
+	.relative_motion = handle_relative_motion,
+};
 
 static void handle_enter(void *data, struct wl_pointer *wl_pointer, uint32_t serial,
 			 struct wl_surface *surface, wl_fixed_t x, wl_fixed_t y)
 {
-	struct pointer *pointer = data;
-	pointer->window_id = input_window_id(surface);
-	pointer->x = x;
-	pointer->y = y;
-	input_send(pointer->input, event_here(pointer, MWS_INPUT_ENTER), serial);
-	cursor_enter(pointer->cursor, serial);
+	struct mouse *mouse = data;
+	pointer_enter(mouse->pointer, input_window_id(surface), x, y);
+	cursor_enter(mouse->cursor, serial);
 }
 
 static void handle_leave(void *data, struct wl_pointer *wl_pointer, uint32_t serial,
 			 struct wl_surface *surface)
 {
-	struct pointer *pointer = data;
-	input_send(pointer->input, event_here(pointer, MWS_INPUT_LEAVE), serial);
-	pointer->window_id = 0;
-	pointer->buttons = 0;
-	cursor_leave(pointer->cursor);
+	struct mouse *mouse = data;
+	flush_motion(mouse, false);
+	pointer_leave(mouse->pointer);
+	cursor_leave(mouse->cursor);
 }
 
 static void handle_motion(void *data, struct wl_pointer *wl_pointer, uint32_t time_ms, wl_fixed_t x,
 			  wl_fixed_t y)
 {
-	struct pointer *pointer = data;
-	int delta_x = wl_fixed_to_int(x) - wl_fixed_to_int(pointer->x);
-	int delta_y = wl_fixed_to_int(y) - wl_fixed_to_int(pointer->y);
-	pointer->x = x;
-	pointer->y = y;
-	pointer->time_ms = time_ms;
-	struct mws_msg_input_event event =
-		event_here(pointer, pointer->buttons ? MWS_INPUT_MOUSE_DRAG : MWS_INPUT_MOUSE_MOVE);
-	event.code = pointer->buttons;
-	event.delta_x = narrow(delta_x);
-	event.delta_y = narrow(delta_y);
-	input_send(pointer->input, event, 0);
+	struct mouse *mouse = data;
+	flush_motion(mouse, true);
+	pointer_move(mouse->pointer, x, y, time_ms);
 }
 
 static void handle_button(void *data, struct wl_pointer *wl_pointer, uint32_t serial,
 			  uint32_t time_ms, uint32_t button, uint32_t state)
 {
-	struct pointer *pointer = data;
-	bool down = state == WL_POINTER_BUTTON_STATE_PRESSED;
-	uint32_t bit = button - BTN_LEFT < 32 ? 1u << (button - BTN_LEFT) : 0;
-	pointer->buttons = down ? pointer->buttons | bit : pointer->buttons & ~bit;
-	pointer->time_ms = time_ms;
-	struct mws_msg_input_event event =
-		event_here(pointer, down ? MWS_INPUT_BUTTON_PRESS : MWS_INPUT_BUTTON_RELEASE);
-	event.code = button;
-	input_send(pointer->input, event, serial);
+	struct mouse *mouse = data;
+	pointer_button(mouse->pointer, button, state == WL_POINTER_BUTTON_STATE_PRESSED, time_ms,
+		       serial);
 }
 
 static void handle_axis(void *data, struct wl_pointer *wl_pointer, uint32_t time_ms, uint32_t axis,
 			wl_fixed_t distance)
 {
-	struct mws_msg_input_event *scroll = &((struct pointer *)data)->scroll;
+	struct mws_msg_input_event *scroll = &((struct mouse *)data)->scroll;
 	scroll->kind = MWS_INPUT_SCROLL;
 	scroll->time_ms = time_ms;
 	*(axis == WL_POINTER_AXIS_VERTICAL_SCROLL ? &scroll->exact_y : &scroll->exact_x) +=
@@ -85,22 +79,22 @@ static void handle_axis(void *data, struct wl_pointer *wl_pointer, uint32_t time
 static void handle_axis_stop(void *data, struct wl_pointer *wl_pointer, uint32_t time_ms,
 			     uint32_t axis)
 {
-	struct pointer *pointer = data;
-	handle_axis(pointer, wl_pointer, time_ms, axis, 0);
-	pointer->scroll.code |=
+	struct mouse *mouse = data;
+	handle_axis(mouse, wl_pointer, time_ms, axis, 0);
+	mouse->scroll.code |=
 		axis == WL_POINTER_AXIS_VERTICAL_SCROLL ? MWS_SCROLL_STOP_Y : MWS_SCROLL_STOP_X;
 }
 
 static void handle_axis_source(void *data, struct wl_pointer *wl_pointer, uint32_t source)
 {
-	struct pointer *pointer = data;
-	pointer->scroll.code |= source & MWS_SCROLL_SOURCE_MASK;
+	struct mouse *mouse = data;
+	mouse->scroll.code |= source & MWS_SCROLL_SOURCE_MASK;
 }
 
 static void handle_axis_value120(void *data, struct wl_pointer *wl_pointer, uint32_t axis,
 				 int32_t value120)
 {
-	struct mws_msg_input_event *scroll = &((struct pointer *)data)->scroll;
+	struct mws_msg_input_event *scroll = &((struct mouse *)data)->scroll;
 	int16_t *steps =
 		axis == WL_POINTER_AXIS_VERTICAL_SCROLL ? &scroll->delta_y : &scroll->delta_x;
 	*steps = narrow((int64_t)*steps + value120);
@@ -115,18 +109,19 @@ static void handle_axis_discrete(void *data, struct wl_pointer *wl_pointer, uint
 static void handle_axis_direction(void *data, struct wl_pointer *wl_pointer, uint32_t axis,
 				  uint32_t direction)
 {
-	struct pointer *pointer = data;
+	struct mouse *mouse = data;
 	if (direction == WL_POINTER_AXIS_RELATIVE_DIRECTION_INVERTED)
-		pointer->scroll.code |= MWS_SCROLL_INVERTED;
+		mouse->scroll.code |= MWS_SCROLL_INVERTED;
 }
 
 static void handle_frame(void *data, struct wl_pointer *wl_pointer)
 {
-	struct pointer *pointer = data;
-	pointer->scroll.window_id = pointer->window_id;
-	if (pointer->scroll.kind)
-		input_send(pointer->input, pointer->scroll, 0);
-	pointer->scroll = (struct mws_msg_input_event){ 0 };
+	struct mouse *mouse = data;
+	flush_motion(mouse, false);
+	mouse->scroll.window_id = mouse->pointer->window_id;
+	if (mouse->scroll.kind)
+		input_send(mouse->pointer->input, mouse->scroll, 0);
+	mouse->scroll = (struct mws_msg_input_event){ 0 };
 }
 
 static const struct wl_pointer_listener pointer_listener = {
@@ -143,27 +138,37 @@ static const struct wl_pointer_listener pointer_listener = {
 	.axis_relative_direction = handle_axis_direction,
 };
 
-void pointer_init(struct pointer *pointer, struct input *input, struct cursor *cursor,
-		  struct wl_pointer *wl_pointer)
+void mouse_flush(struct mouse *mouse)
 {
-	*pointer = (struct pointer){ .input = input, .cursor = cursor, .wl_pointer = wl_pointer };
-	wl_pointer_add_listener(wl_pointer, &pointer_listener, pointer);
+	flush_motion(mouse, false);
+}
+
+void mouse_init(struct mouse *mouse, struct pointer *pointer, struct cursor *cursor,
+		struct wl_pointer *wl_pointer)
+{
+	const struct globals *globals = cursor->globals;
+	*mouse = (struct mouse){ .pointer = pointer, .cursor = cursor, .wl_pointer = wl_pointer };
+	wl_pointer_add_listener(wl_pointer, &pointer_listener, mouse);
 	cursor_set_pointer(cursor, wl_pointer);
-}
-
-void pointer_announce(struct pointer *pointer)
-{
-	pointer->buttons = 0;
-	if (pointer->window_id)
-		input_send(pointer->input, event_here(pointer, MWS_INPUT_ENTER), 0);
-}
-
-void pointer_finish(struct pointer *pointer)
-{
-	if (!pointer->wl_pointer)
+	gestures_init(&mouse->gestures, pointer->input, globals, wl_pointer);
+	lock_init(&mouse->lock, pointer, globals, wl_pointer);
+	if (!globals->relative_pointers)
 		return;
-	handle_leave(pointer, NULL, 0, NULL);
-	cursor_set_pointer(pointer->cursor, NULL);
-	wl_pointer_release(pointer->wl_pointer);
-	*pointer = (struct pointer){ 0 };
+	mouse->relative_pointer = zwp_relative_pointer_manager_v1_get_relative_pointer(
+		globals->relative_pointers, wl_pointer);
+	zwp_relative_pointer_v1_add_listener(mouse->relative_pointer, &relative_listener, mouse);
+}
+
+void mouse_finish(struct mouse *mouse)
+{
+	if (!mouse->wl_pointer)
+		return;
+	lock_finish(&mouse->lock);
+	gestures_finish(&mouse->gestures);
+	if (mouse->relative_pointer)
+		zwp_relative_pointer_v1_destroy(mouse->relative_pointer);
+	handle_leave(mouse, NULL, 0, NULL);
+	cursor_set_pointer(mouse->cursor, NULL);
+	wl_pointer_release(mouse->wl_pointer);
+	*mouse = (struct mouse){ 0 };
 }

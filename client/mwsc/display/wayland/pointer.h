@@ -1,25 +1,28 @@
-/* Forwards the user's mouse or touchpad. */
+/* Feeds the pointer from a wl_pointer: its motion, scrolling, gestures and lock. */
 #pragma once
 
+#include "client/mwsc/display/pointer.h"
 #include "client/mwsc/display/wayland/cursor.h"
-#include "client/mwsc/display/wayland/input.h"
+#include "client/mwsc/display/wayland/gestures.h"
+#include "client/mwsc/display/wayland/lock.h"
 
-struct pointer {
-	struct input *input;
+struct mouse {
+	struct pointer *pointer;
 	struct cursor *cursor;
 	struct wl_pointer *wl_pointer;
-	uint32_t window_id; /* under the pointer, or 0 */
-	wl_fixed_t x, y;
-	uint32_t buttons; /* bit 0 is BTN_LEFT */
-	uint32_t time_ms;
+	struct zwp_relative_pointer_v1 *relative_pointer;
+	struct gestures gestures;
+	struct lock lock;
 	/* Gathered until the compositor ends its frame. */
 	struct mws_msg_input_event scroll;
+	struct mws_msg_relative_motion motion;
+	bool has_motion;
 };
 
 /* Owns wl_pointer. */
-void pointer_init(struct pointer *pointer, struct input *input, struct cursor *cursor,
-		  struct wl_pointer *wl_pointer);
-/* Tells a new attachment where it is. */
-void pointer_announce(struct pointer *pointer);
-/* Does nothing to a zeroed pointer, which is how it leaves it. */
-void pointer_finish(struct pointer *pointer);
+void mouse_init(struct mouse *mouse, struct pointer *pointer, struct cursor *cursor,
+		struct wl_pointer *wl_pointer);
+/* Does nothing to a zeroed mouse, which is how it leaves it. */
+void mouse_finish(struct mouse *mouse);
+/* Sends any relative motion that is waiting for its frame. */
+void mouse_flush(struct mouse *mouse);

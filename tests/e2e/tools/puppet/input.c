@@ -124,6 +124,7 @@ static void handle_capabilities(void *data, struct wl_seat *source, uint32_t cap
 		.axis_discrete = handle_axis_steps,
 		.axis_value120 = handle_axis_steps,
 	};
+	tool_say("touch-screen %d", (capabilities & WL_SEAT_CAPABILITY_TOUCH) != 0);
 	if (!keyboard && capabilities & WL_SEAT_CAPABILITY_KEYBOARD) {
 		keyboard = wl_seat_get_keyboard(seat);
 		wl_keyboard_add_listener(keyboard, &keyboard_listener, NULL);
@@ -168,6 +169,11 @@ const struct tool_command input_commands[] = {
 struct wl_seat *input_seat(void)
 {
 	return seat;
+}
+
+struct wl_pointer *input_pointer(void)
+{
+	return pointer;
 }
 
 uint32_t input_serial(void)

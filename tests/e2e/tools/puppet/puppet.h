@@ -34,6 +34,7 @@ struct surface {
 
 extern const struct tool_command surface_commands[], shell_commands[], input_commands[],
 	selection_commands[], wish_commands[], monitor_commands[];
+extern const struct tool_command device_commands[];
 
 /* The surface that the command's next argument numbers, made at its first mention. */
 struct surface *surface_argument(void);
@@ -46,6 +47,7 @@ void shell_init(void);
 void shell_destroy_role(struct surface *surface);
 
 struct wl_seat *input_seat(void);
+struct wl_pointer *input_pointer(void);
 /* The serial of the last press. */
 uint32_t input_serial(void);
 void input_init(void);

@@ -10,7 +10,7 @@ int main(int argc, char **argv)
 	pointer_init(seat);
 	screen_init(argv[1]);
 	tool_run((const struct tool_command *[]){ keyboard_commands, pointer_commands,
-						  screen_commands, NULL },
+						  screen_commands, input_method_commands, NULL },
 		 NULL);
 	return 0;
 }

@@ -1,4 +1,5 @@
 #include "desktop-control-client-protocol.h"
+#include "gadgets-client-protocol.h"
 #include "tests/e2e/tools/robot/robot.h"
 
 enum {
@@ -46,12 +47,21 @@ static void run_finger(void)
 	finish_scroll(WL_POINTER_AXIS_SOURCE_FINGER);
 }
 
+static void run_gadget(void)
+{
+	static struct mws_gadgets *gadgets;
+	if (!gadgets)
+		gadgets = tool_bind(&mws_gadgets_interface, 1);
+	mws_gadgets_act(gadgets, tool_rest());
+}
+
 const struct tool_command pointer_commands[] = {
 	{ "move X Y SCREEN-WIDTH SCREEN-HEIGHT", run_move },
 	{ "button CODE DOWN", run_button },
 	{ "wheel AXIS STEPS", run_wheel },
 	/* In 256ths of a pixel; 0 lifts the fingers. */
 	{ "finger AXIS DISTANCE", run_finger },
+	{ "gadget DEVICE VERB NUMBER...", run_gadget },
 	{ 0 },
 };
 

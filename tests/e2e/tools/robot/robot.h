@@ -4,7 +4,8 @@
 #include "protocol/util/clock.h"
 #include "tests/e2e/tools/tool.h"
 
-extern const struct tool_command keyboard_commands[], pointer_commands[], screen_commands[];
+extern const struct tool_command keyboard_commands[], pointer_commands[], screen_commands[],
+	input_method_commands[];
 
 void keyboard_init(struct wl_seat *seat);
 void pointer_init(struct wl_seat *seat);

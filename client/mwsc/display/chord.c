@@ -1,4 +1,4 @@
-#include "client/mwsc/display/wayland/chord.h"
+#include "client/mwsc/display/chord.h"
 
 #include <linux/input-event-codes.h>
 #include <stdlib.h>

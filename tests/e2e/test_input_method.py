@@ -1,0 +1,119 @@
+"""Composing with the terminal's input method, which here is the robot."""
+
+import numpy as np
+import pytest
+
+from support.desktop import Rect
+from support.foot import Foot
+from support.sessions import detach
+
+MAGENTA = (255, 0, 255)
+HINT_SPELLCHECK, PURPOSE_NAME = 2, 7
+
+
+@pytest.fixture
+def method(desktop):
+    desktop.robot.do("input-method")
+    return desktop.robot
+
+
+@pytest.fixture
+def editor(desktop, terminal, method):
+    puppet = terminal.puppet()
+    puppet.do("take-text")
+    puppet.open(0, "editor", (320, 240), "flat", margin=10)
+    desktop.window("editor").place(200, 100)
+    puppet.expect("text_input.enter")
+    return puppet
+
+
+def field(puppet, text, cursor=None, anchor=None, caret=(40, 50, 2, 20)):
+    cursor = len(text.encode()) if cursor is None else cursor
+    anchor = cursor if anchor is None else anchor
+    puppet.do("field", HINT_SPELLCHECK, PURPOSE_NAME, *caret, cursor, anchor, text)
+
+
+def candidates(desktop, test):
+    """Waits for the candidates to show at a corner that passes `test`, and returns it."""
+
+    def corner(pixels):
+        rows, columns = np.nonzero((pixels == MAGENTA).all(axis=2))
+        return rows.size and (int(columns.min()), int(rows.min()))
+
+    where = Rect(0, 0, 640, 400)
+    return corner(desktop.watch(lambda p: (at := corner(p)) and test(*at), "candidates", where))
+
+
+def test_japanese_in_foot(desktop, terminal, method):
+    foot = Foot(desktop, terminal.start)
+    foot.window.place(100, 100)
+    method.expect("activate")
+    method.do("candidates")
+    x, y = candidates(desktop, lambda x, y: 100 <= x < 110 and 105 < y < 130)
+    foot.print("\r\n\r\n" + "x" * 20)
+    candidates(desktop, lambda now_x, now_y: now_x > x + 100 and now_y > y + 20)
+
+    before = foot.window.screenshot()[:, :300]
+    method.do("preedit", 9, 9, "にほん")
+    foot.window.watch(lambda p: (p[:, :300] != before).any(), "the pre-edit")
+    method.do("insert", 0, 0, "日本語")
+    desktop.type(".")
+    assert foot.typed(".") == "日本語."
+
+
+def test_a_field_and_its_edits(desktop, editor, method):
+    field(editor, "東京 to", 6, 3)
+    method.expect("activate")
+    method.expect("surrounding 6 3 東京 to")
+    method.expect(f"content {HINT_SPELLCHECK} {PURPOSE_NAME}")
+    method.do("preedit", 3, 6, "とうきょう")
+    editor.expect("text_input.preedit_string とうきょう 3 6")
+    editor.expect("text_input.done 1")
+    method.do("insert", 3, 1, "都")
+    editor.expect("text_input.commit_string 都")
+    editor.expect("text_input.delete_surrounding_text 3 1")
+    editor.do("no-field")
+    method.expect("deactivate")
+
+
+@pytest.mark.parametrize("scale", [1, 2])
+def test_candidates_show_where_they_would_for_a_local_window(desktop, terminal, method, scale):
+    desktop.command(f"output * scale {scale}")
+    method.do("candidates")
+    corners = []
+    for start in (desktop.puppet, terminal.puppet):
+        puppet = start()
+        puppet.do("take-text")
+        puppet.open(0, f"{puppet.pid}", (320, 240), "flat", margin=10)
+        desktop.window(f"{puppet.pid}").place(100, 50)
+        puppet.expect("text_input.enter")
+        field(puppet, "", caret=(140, 90, 2, 20))
+        method.expect("activate")
+        corners.append(candidates(desktop, lambda x, y: x > 200 * scale))
+        # Away again, so that the next window cannot pass by leaving them where they are.
+        field(puppet, "", caret=(0, 0, 2, 20))
+        candidates(desktop, lambda x, y: x < 150 * scale)
+        puppet.do("no-field")
+        method.expect("deactivate")
+    assert corners[1] == corners[0]
+
+
+def test_long_text_is_cut_between_characters_and_bad_text_is_withheld(editor, method):
+    field(editor, "あ" * 1000, 1500, 0)
+    method.expect(f"surrounding 399 0 {'あ' * 266}")
+    field(editor, "あ", 1)
+    field(editor, "well")
+    assert method.expect("surrounding .*[^あ]|surrounding 1 .*")[0] == "surrounding 4 4 well"
+
+
+def test_composing_goes_on_after_a_resume(desktop, terminal, editor, method):
+    field(editor, "before")
+    method.expect("surrounding 6 6 before")
+    detach(editor.process)
+    editor.expect("text_input.leave")
+    terminal.start(arguments=["--resume"])
+    editor.expect("text_input.enter")
+    field(editor, "after")
+    method.expect("surrounding 5 5 after")
+    method.do("insert", 0, 0, "再")
+    editor.expect("text_input.commit_string 再")
