@@ -36,5 +36,7 @@ libmws_dependencies = [
 
 libmws = declare_dependency(
 	dependencies: libmws_dependencies,
-	link_with: static_library('mws', libmws_sources, dependencies: libmws_dependencies),
+	link_with: static_library('mws-terminal', libmws_sources, dependencies: libmws_dependencies),
 )
+
+subdir('program')

@@ -171,6 +171,25 @@ static struct mws_window *find_dialog_parent(const struct mws_windows *windows,
 	return parent;
 }
 
+/* To the display it is gone, until it is described anew. Its picture is kept. */
+static void unmap(struct mws_windows *windows, struct mws_window *window)
+{
+	for (struct mws_window *other = windows->first; other;) {
+		if (other->parent == window && is_popup(other)) {
+			destroy(windows, other);
+			other = windows->first;
+			continue;
+		}
+		if (other->parent == window)
+			other->parent = NULL;
+		other = other->next;
+	}
+	if (window->described)
+		windows->listener->destroyed(windows->data, window);
+	window->described = false;
+	window->data = NULL;
+}
+
 static bool configure(struct mws_windows *windows, const struct mws_msg_configure_window *info,
 		      struct mws_fault *fault)
 {
@@ -187,7 +206,10 @@ static bool configure(struct mws_windows *windows, const struct mws_msg_configur
 	window->info.title = mws_text(window->title);
 	window->info.app_id = mws_text(window->app_id);
 	window->parent = find_dialog_parent(windows, window, info->parent_id);
-	describe(windows, window);
+	if (info->states & MWS_STATE_UNMAPPED)
+		unmap(windows, window);
+	else
+		describe(windows, window);
 	return true;
 }
 
@@ -279,6 +301,11 @@ bool mws_windows_handle(struct mws_windows *windows, const struct mws_msg *msg,
 		return request(windows, &msg->window_request, fault);
 	case MWS_CURSOR:
 		return set_cursor(windows, &msg->cursor, fault);
+	case MWS_PLACEHOLDER_FRAME:
+		/* The session paints it, since this stream may overtake the window's own. */
+		mws_log(MWS_LOG_DEBUG, "window %u cannot be rendered",
+			msg->placeholder_frame.window_id);
+		return true;
 	case MWS_FOCUS_WINDOW:
 	case MWS_INPUT_ACK:
 		return true; /* the terminal's own desktop knows both already */

@@ -63,6 +63,17 @@ static bool handle_message(void *data, const struct mws_msg *msg, struct mws_fau
 	case MWS_WINDOW_STATE:
 	case MWS_WINDOW_CLOSE:
 		return handle_window_message(attachment, msg, fault);
+	case MWS_CREATE_WINDOW:
+	case MWS_DESTROY_WINDOW:
+	case MWS_MAP_WINDOW:
+	case MWS_UNMAP_WINDOW:
+	case MWS_DESCRIBE_WINDOW:
+	case MWS_VK_SUBMIT:
+	case MWS_VK_SYNC:
+	case MWS_VK_DESTROY:
+		if (!(attachment->terms.capabilities & MWS_CAP_WINDOWS))
+			return mws_msg_unsupported(msg, fault);
+		return native_owner_handle(&attachment->owner, msg, fault);
 	case MWS_OUTPUT:
 		return outputs_set(target->windows->outputs, &msg->output, fault);
 	case MWS_EXEC_REQUEST:
@@ -186,6 +197,7 @@ struct attachment *attachment_create(const struct attachment_target *target,
 		free(attachment);
 		return NULL;
 	}
+	native_owner_init(&attachment->owner, target->natives, attachment->terminal, 0);
 	wl_list_init(&attachment->views);
 	hook(&target->windows->events.add, &attachment->window_add, handle_window_add);
 	hook(&target->seat->events.news, &attachment->seat_news, handle_seat_news);
@@ -212,6 +224,7 @@ void attachment_destroy(struct attachment *attachment)
 	commands_attach(target->commands, NULL, false);
 	seat_reset(target->seat);
 	windows_dismiss_popups(target->windows);
+	native_owner_finish(&attachment->owner);
 	views_destroy(&attachment->views);
 	encoder_destroy(attachment->encoder);
 	clipboard_destroy(attachment->clipboard);

@@ -4,6 +4,7 @@
 #include "compositor/ipc/peer.h"
 #include "compositor/session/commands.h"
 #include "compositor/session/desk.h"
+#include "compositor/session/native/native.h"
 #include "compositor/session/seat.h"
 
 struct attachment;
@@ -14,6 +15,7 @@ struct attachment_target {
 	struct seat *seat;
 	struct commands *commands;
 	struct desk *desk;
+	struct natives *natives;
 	bool is_greeter; /* so its terminal has not logged in */
 
 	/* The link is gone: destroy the attachment. */
@@ -31,6 +33,7 @@ struct attachment {
 	struct peer *terminal;
 	struct encoder *encoder;
 	struct clipboard *clipboard;
+	struct native_owner owner; /* of the windows that it creates */
 	struct wl_list views;
 	struct wl_listener window_add;
 	struct wl_listener seat_news;

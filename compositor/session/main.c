@@ -10,6 +10,7 @@
 #include "compositor/session/desk_files.h"
 #include "compositor/session/hook.h"
 #include "compositor/session/lifetime.h"
+#include "compositor/session/native/programs.h"
 #include "compositor/session/shell.h"
 #include "compositor/session/summary.h"
 #include "xwayland/xwayland.h"
@@ -32,6 +33,8 @@ struct session {
 	struct windows windows;
 	struct seat seat;
 	struct shell shell;
+	struct natives natives;
+	struct programs *programs;
 	struct xwayland *xwayland;
 	struct bus bus;
 	struct desk desk;
@@ -117,6 +120,8 @@ static void attach(struct session *session, const struct mws_msg_attach *terms, 
 		setenv("MWS_SESSION", id, 1);
 	if (terms->serial == 1 && terms->capabilities & MWS_CAP_LINKS)
 		desk_files_claim_links();
+	session->natives.session_id = terms->session_id;
+	session->natives.seat_id = terms->seat_id;
 	attachment = attachment_create(&session->target, terms, fd);
 	struct mws_fault fault;
 	if (terms->command.size && !commands_start_main(&session->commands, terms->command, &fault))
@@ -190,6 +195,9 @@ static bool prepare_environment(struct session *session, struct mws_error *error
 		unsetenv(foreign[i]);
 	setenv("WAYLAND_DISPLAY", socket, 1);
 	setenv("XDG_SESSION_TYPE", "wayland", 1);
+	session->programs = programs_create(&session->natives, runtime_dir, error);
+	if (!session->programs)
+		return false;
 	session->xwayland = xwayland_create(session->display, &session->surfaces, &session->windows,
 					    &session->seat, error);
 	if (!session->xwayland)
@@ -219,6 +227,7 @@ static bool session_init(struct session *session, bool is_greeter, struct mws_er
 	wl_display_set_default_max_buffer_size(display, CLIENT_BUFFER_SIZE);
 	struct wl_event_loop *loop = wl_display_get_event_loop(display);
 	windows_init(&session->windows, loop, &session->surfaces, &session->outputs);
+	natives_init(&session->natives, &session->windows, &session->seat);
 	if (!commands_init(&session->commands, loop))
 		return false;
 	desk_init(&session->desk, loop);
@@ -227,6 +236,7 @@ static bool session_init(struct session *session, bool is_greeter, struct mws_er
 						      .seat = &session->seat,
 						      .commands = &session->commands,
 						      .desk = &session->desk,
+						      .natives = &session->natives,
 						      .is_greeter = is_greeter,
 						      .gone = handle_attachment_gone,
 						      .request = handle_request,
@@ -259,6 +269,7 @@ static void session_finish(struct session *session)
 		attachment_say_goodbye(attachment);
 		drop_attachment(attachment);
 	}
+	programs_destroy(session->programs);
 	wl_display_destroy_clients(session->display);
 	peer_destroy(session->monitor);
 	source_clear(&session->sigterm);

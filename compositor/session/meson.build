@@ -21,6 +21,9 @@ session_sources = xwayland_sources + files(
 	'lock.c',
 	'main.c',
 	'modal.c',
+	'native/input.c',
+	'native/native.c',
+	'native/programs.c',
 	'outputs.c',
 	'pipes.c',
 	'pointer.c',
@@ -72,6 +75,7 @@ session_dependencies = [
 	pixman,
 	session_logic,
 	transfer,
+	trust,
 	xwayland_dependencies,
 	zstd,
 ]

@@ -312,6 +312,19 @@ bool scene_render(struct scene *scene, struct wlr_surface *root, int scale,
 	return shown;
 }
 
+void scene_show(struct scene *scene, pixman_image_t *image, pixman_region32_t *damage)
+{
+	if (image != scene->image)
+		set_image(scene, pixman_image_ref(image), damage);
+	scene->bounds = scene->input = scene->solid =
+		(struct wlr_box){ .width = pixman_image_get_width(image),
+				  .height = pixman_image_get_height(image) };
+	scene->opaque = true;
+	scene->flattened = false;
+	release_layers(&scene->layers);
+	wl_array_init(&scene->layers);
+}
+
 struct mws_image scene_get_image(const struct scene *scene)
 {
 	return (struct mws_image){

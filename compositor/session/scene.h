@@ -31,4 +31,7 @@ void scene_finish(struct scene *scene);
 bool scene_render(struct scene *scene, struct wlr_surface *root, int scale,
 		  pixman_region32_t *damage);
 
+/* Shows an opaque image in place of a tree. If it is another than before, all is damage. */
+void scene_show(struct scene *scene, pixman_image_t *image, pixman_region32_t *damage);
+
 struct mws_image scene_get_image(const struct scene *scene);

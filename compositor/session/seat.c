@@ -76,6 +76,8 @@ static bool handle_event(struct seat *seat, const struct mws_msg_input_event *ev
 		return false;
 	if (is_touch(event->kind))
 		return handle_touch(seat, window, event, fault);
+	if (window && window->impl->input)
+		window->impl->input(window, event);
 	if (end_input(seat, event) || !window)
 		return true;
 
@@ -92,7 +94,7 @@ static bool handle_event(struct seat *seat, const struct mws_msg_input_event *ev
 		keyboard_focus(&seat->keyboard, window->surface);
 		break;
 	case MWS_INPUT_METHOD_IN:
-		text_input_focus(&seat->text_input, window);
+		text_input_focus(&seat->text_input, window->impl->input ? NULL : window);
 		break;
 	case MWS_INPUT_LOCKED:
 		lock_set_held(&seat->lock, window->id, event->code);
@@ -213,6 +215,12 @@ void seat_reset(struct seat *seat)
 	pointer_reset(seat->wlr_seat);
 	lock_reset(&seat->lock);
 	seat->press_serial = 0;
+	struct window *window;
+	wl_list_for_each(window, &seat->windows->list, link)
+		if (window->impl->input)
+			window->impl->input(
+				window,
+				&(struct mws_msg_input_event){ .kind = MWS_INPUT_FOCUS_OUT });
 }
 
 bool seat_init(struct seat *seat, struct wl_display *display, struct windows *windows)

@@ -18,7 +18,8 @@ static void search_surface(struct wlr_surface *surface, int x, int y, void *data
 static struct search find(const struct window *window, const struct wlr_surface *surface)
 {
 	struct search search = { .wanted = surface };
-	wlr_surface_for_each_surface(window->surface, search_surface, &search);
+	if (window->surface)
+		wlr_surface_for_each_surface(window->surface, search_surface, &search);
 	return search;
 }
 
@@ -34,7 +35,9 @@ static struct spot on_root(const struct window *window, wl_fixed_t x, wl_fixed_t
 struct spot spot_at(const struct window *window, wl_fixed_t x, wl_fixed_t y)
 {
 	struct spot spot = on_root(window, x, y);
-	spot.surface = wlr_surface_surface_at(spot.surface, spot.x, spot.y, &spot.x, &spot.y);
+	if (spot.surface)
+		spot.surface =
+			wlr_surface_surface_at(spot.surface, spot.x, spot.y, &spot.x, &spot.y);
 	return spot;
 }
 

@@ -27,7 +27,7 @@ const struct output *window_get_output(const struct window *window)
 							     : get_root(window)->output);
 }
 
-static int get_scale(const struct window *window)
+int window_get_scale(const struct window *window)
 {
 	int scale = get_root(window)->scale;
 	return scale ? MWS_MAX(scale, MWS_SCALE_ONE / 4) : window_get_output(window)->mode.scale;
@@ -37,6 +37,8 @@ static int get_scale(const struct window *window)
 static double density(const struct window *window)
 {
 	const struct windows *windows = window->windows;
+	if (window->counts_pixels)
+		return (double)window_get_scale(window) / MWS_SCALE_ONE;
 	return windows->x11_client &&
 			*windows->x11_client == wl_resource_get_client(window->surface->resource)
 		? (double)windows->x11_screen->scale / MWS_SCALE_ONE
@@ -107,8 +109,14 @@ static void describe_shape(struct window *window)
 static void enter_output(struct wlr_surface *surface, int x, int y, void *data)
 {
 	const struct window *window = data;
-	outputs_enter(window->windows->outputs, window_get_output(window), get_scale(window),
+	outputs_enter(window->windows->outputs, window_get_output(window), window_get_scale(window),
 		      surface);
+}
+
+static void for_each_surface(struct window *window, wlr_surface_iterator_func_t visit, void *data)
+{
+	if (window->surface)
+		wlr_surface_for_each_surface(window->surface, visit, data);
 }
 
 static void render(struct window *window)
@@ -117,10 +125,12 @@ static void render(struct window *window)
 		wl_signal_emit_mutable(&window->events.describe, NULL);
 	window->description_changed = false;
 
-	wlr_surface_for_each_surface(window->surface, enter_output, window);
+	for_each_surface(window, enter_output, window);
 	pixman_region32_t damage;
 	pixman_region32_init(&damage);
-	if (scene_render(&window->scene, window->surface, get_scale(window), &damage)) {
+	if (window->surface ? scene_render(&window->scene, window->surface,
+					   window_get_scale(window), &damage)
+			    : window->impl->render(window, &damage)) {
 		describe_shape(window);
 		wl_signal_emit_mutable(&window->events.update, &damage);
 	}
@@ -163,7 +173,9 @@ static void pace(struct window *window)
 		if (step.tick) {
 			struct tick tick = { window,
 					     { now_us / MWS_SECOND, now_us % MWS_SECOND * 1000 } };
-			wlr_surface_for_each_surface(window->surface, send_tick, &tick);
+			for_each_surface(window, send_tick, &tick);
+			if (window->impl->tick)
+				window->impl->tick(window);
 		}
 	} while (step.render);
 
@@ -207,7 +219,7 @@ static void move_to_output(struct window *window, size_t output, uint16_t scale)
 		if (get_root(other) != window)
 			continue;
 		/* Now, so that the program hears of the scale before it answers the state. */
-		wlr_surface_for_each_surface(other->surface, enter_output, other);
+		for_each_surface(other, enter_output, other);
 		window_refresh(other);
 	}
 }
@@ -303,7 +315,7 @@ void window_set_busy(struct window *window, bool busy)
 
 void window_set_hidden(struct window *window, bool hidden)
 {
-	window->pacer.hidden = hidden;
+	window->pacer.hidden = hidden || window->marks & MWS_STATE_UNMAPPED;
 	schedule(window);
 }
 
@@ -360,7 +372,7 @@ bool window_init(struct window *window, struct windows *windows, struct mws_erro
 	wl_signal_init(&window->events.update);
 	wl_signal_init(&window->events.destroy);
 	wl_list_insert(windows->list.prev, &window->link);
-	enter_output(window->surface, 0, 0, window);
+	for_each_surface(window, enter_output, window);
 	wl_signal_emit_mutable(&windows->events.add, window);
 	return true;
 }
@@ -418,7 +430,7 @@ struct window *windows_find_surface(const struct windows *windows, const struct 
 {
 	struct window *window;
 	wl_list_for_each(window, &windows->list, link)
-		if (window->surface == root)
+		if (root && window->surface == root)
 			return window;
 	return NULL;
 }

@@ -41,13 +41,21 @@ struct window_impl {
 	void (*enter)(struct window *window, bool keyboard);
 	/* Asks whether its program is alive, and marks it if no answer comes. May be null. */
 	void (*ping)(struct window *window);
+
+	/* These are for a native window, whose program is no Wayland client. */
+	/* Brings the scene up to date while there is no surface. False if it shows nothing. */
+	bool (*render)(struct window *window, pixman_region32_t *damage);
+	/* Frame callbacks are due. */
+	void (*tick)(struct window *window);
+	void (*input)(struct window *window, const struct mws_msg_input_event *event);
 };
 
 struct window {
 	/* The shell sets these before window_init. Only a popup has a parent. */
 	const struct window_impl *impl;
 	enum MwsWindowKind kind;
-	struct wlr_surface *surface;
+	struct wlr_surface *surface; /* a native window may have none */
+	bool counts_pixels; /* its surfaces' units are the monitor's pixels, at any scale */
 	struct window *parent;
 	pid_t pid; /* of its program, if that is not the surface's own client */
 	/* MWS_CONFIGURE_WINDOW or MWS_POPUP_PLACE, less its window_id; of type 0 for neither. */
@@ -102,6 +110,8 @@ bool window_init(struct window *window, struct windows *windows, struct mws_erro
 void window_finish(struct window *window);
 
 const struct output *window_get_output(const struct window *window);
+/* In 120ths. */
+int window_get_scale(const struct window *window);
 /* Takes what the terminal's desktop has decided. */
 void window_set_state(struct window *window, const struct mws_msg_window_state *state);
 

@@ -103,6 +103,8 @@ enum MwsOpcode {
 	MWS_POPUP_PLACE = 254,
 	MWS_CURSOR = 255,
 	MWS_WINDOW_ICON = 256,
+	MWS_DESCRIBE_WINDOW = 290,
+	MWS_WINDOW_FRAME = 291,
 
 	/* Extensions to rendering */
 	MWS_DRAW = 350,
@@ -126,6 +128,8 @@ enum MwsOpcode {
 	MWS_TEXT_EDIT = 475,
 	MWS_RELATIVE_MOTION = 476,
 	MWS_POINTER_LOCK = 477,
+	/* Extensions to input, towards a program */
+	MWS_KEY_MEANING = 490,
 
 	/* Extensions to video */
 	MWS_VIDEO_OPEN = 550,
@@ -314,6 +318,7 @@ enum MwsWindowState {
 	MWS_STATE_HUNG = 1 << 12,
 	MWS_STATE_MODAL = 1 << 13,
 	MWS_STATE_FRAMELESS = 1 << 14, /* the program cannot draw a frame of its own */
+	MWS_STATE_UNMAPPED = 1 << 20, /* not to be shown, for now */
 };
 
 enum MwsWindowAction {
@@ -440,6 +445,16 @@ enum MwsPointerLock {
 	MWS_POINTER_FREE = 0,
 	MWS_POINTER_LOCKED = 1,
 	MWS_POINTER_CONFINED = 2,
+};
+
+/* The modifiers of MWS_KEY_MEANING. */
+enum MwsModifier {
+	MWS_MOD_SHIFT = 1 << 0,
+	MWS_MOD_CAPS_LOCK = 1 << 1,
+	MWS_MOD_CTRL = 1 << 2,
+	MWS_MOD_ALT = 1 << 3,
+	MWS_MOD_NUM_LOCK = 1 << 4,
+	MWS_MOD_LOGO = 1 << 6,
 };
 
 /* The clipboard */
@@ -590,6 +605,63 @@ struct MwsAudioCaptureData {
 struct MwsAudioCaptureClose {
 	uint32_t stream_id;
 };
+
+/* The lists of MWS_VK_SUBMIT, which docs/rendering.md specifies */
+
+enum MwsOperation {
+	MWS_OP_BUFFER = 1,
+	MWS_OP_TEXTURE = 2,
+	MWS_OP_PIPELINE = 3,
+	MWS_OP_WRITE_BUFFER = 4,
+	MWS_OP_WRITE_TEXTURE = 5,
+	MWS_OP_BEGIN = 6,
+	MWS_OP_CLEAR = 7,
+	MWS_OP_SCISSOR = 8,
+	MWS_OP_BIND = 9,
+	MWS_OP_PUSH = 10,
+	MWS_OP_DRAW = 11,
+	MWS_OP_PRESENT = 12,
+	MWS_OP_INDICES = 13,
+};
+
+enum MwsTextureFlag {
+	MWS_TEXTURE_NEAREST = 1 << 0, /* else filtered linearly */
+	MWS_TEXTURE_REPEAT = 1 << 1, /* else clamped to its edge */
+};
+
+enum MwsTopology {
+	MWS_TRIANGLES = 0,
+	MWS_TRIANGLE_STRIP = 1,
+	MWS_LINES = 2,
+};
+
+enum MwsBlend {
+	MWS_BLEND_NONE = 0,
+	MWS_BLEND_OVER = 1, /* of premultiplied colours */
+	MWS_BLEND_ADD = 2,
+};
+
+enum MwsPipelineFlag {
+	MWS_PIPELINE_DEPTH = 1 << 0, /* nearer fragments hide farther ones */
+	MWS_PIPELINE_CULL = 1 << 1, /* triangles that run clockwise on screen are left out */
+	MWS_PIPELINE_INSTANCED = 1 << 2, /* the vertex buffer has an element for each instance */
+};
+
+/* For each list, */
+#define MWS_MAX_LIST_SIZE (1 << 25)
+#define MWS_MAX_LIST_OPERATIONS 65536
+#define MWS_MAX_LIST_VERTICES (1 << 26)
+#define MWS_MAX_LIST_SECONDS 5
+/* for each object, */
+#define MWS_MAX_TEXTURE_SIDE 4096
+#define MWS_MAX_SHADER_SIZE (1 << 20)
+#define MWS_MAX_ATTRIBUTES 8
+#define MWS_MAX_PUSH_SIZE 128
+/* and for a whole session. */
+#define MWS_MAX_RENDERERS 16
+#define MWS_MAX_RENDER_MEMORY (1 << 30)
+#define MWS_MAX_RENDER_OBJECTS 4096
+#define MWS_MAX_QUEUED_SIZE (1 << 27)
 
 /* Vulkan surfaces. Include <vulkan/vulkan.h> first to get the structure. */
 

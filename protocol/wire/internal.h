@@ -70,4 +70,7 @@ enum mws_internal_opcode {
 	MWS_GREETER_SESSION,
 	MWS_GREETER_ACCEPTED,
 	MWS_GREETER_CHOICE,
+
+	/* a session and mws-render */
+	MWS_RENDER_DONE = 995,
 };

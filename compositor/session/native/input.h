@@ -1,0 +1,7 @@
+/* Passes the terminal's input on to the program that made a native window. */
+#pragma once
+
+#include "compositor/session/window.h"
+
+/* The window_impl.input of a native window. */
+void native_handle_input(struct window *window, const struct mws_msg_input_event *event);

@@ -1,0 +1,68 @@
+/*
+ * Windows made with MWS_CREATE_WINDOW, by a program at MWS_SOCKET or by a terminal. Their picture
+ * comes from a Vulkan swapchain's wl_surface, or from the lists of MWS_VK_SUBMIT.
+ */
+#pragma once
+
+#include "compositor/ipc/peer.h"
+#include "compositor/session/seat.h"
+
+struct natives {
+	uint32_t session_id, seat_id;
+
+	struct windows *windows;
+	struct seat *seat;
+	struct wl_list owners; /* native_owner.link */
+};
+
+/* Whoever makes windows, and alone may work them. */
+struct native_owner {
+	struct natives *natives;
+	struct peer *peer;
+	pid_t pid; /* 0 for a terminal, which hears of its windows as of any other */
+	struct wl_list windows; /* native.link */
+	struct wl_list link;
+};
+
+struct native {
+	struct window window;
+	struct {
+		struct wl_signal resize; /* told.width or told.height has changed */
+		/* The window lets go of its surface, whose swapchain is of no more use. */
+		struct wl_signal revoke;
+	} events;
+
+	struct native_owner *owner;
+	struct wl_list link;
+	struct mws_msg_configure_window wishes; /* the owner's; texts are in window */
+	struct mws_msg_window_state state; /* the terminal's last */
+	int width, height; /* logical; for when the terminal leaves the choice to us */
+	struct mws_msg_configure_window told; /* to the owner */
+	bool focused, frame_owed;
+	struct wl_listener surface_commit;
+	struct wl_listener surface_destroy;
+};
+
+void natives_init(struct natives *natives, struct windows *windows, struct seat *seat);
+
+/*
+ * The window that a process names in VkMWSSurfaceCreateInfoMWS, if it made that window and all
+ * three numbers are right. Otherwise null, and the process is sent error 702, whatever was wrong.
+ */
+struct native *natives_find(struct natives *natives, pid_t pid, uint32_t session_id,
+			    uint32_t window_id, uint32_t stream);
+/*
+ * Makes a surface the window's picture until either is destroyed, at one pixel for each of its
+ * units. False if the window has a surface already, or has been sent a list.
+ */
+bool native_bind_surface(struct native *native, struct wlr_surface *surface);
+/* Frees the window for another surface. The last picture stays. */
+void native_unbind_surface(struct native *native);
+
+void native_owner_init(struct native_owner *owner, struct natives *natives, struct peer *peer,
+		       pid_t pid);
+/* Destroys its windows. */
+void native_owner_finish(struct native_owner *owner);
+/* Takes the messages about windows and rendering; refuses any other. */
+bool native_owner_handle(struct native_owner *owner, const struct mws_msg *msg,
+			 struct mws_fault *fault);
