@@ -23,8 +23,12 @@ from support.workstation import Terminal, Workstation
 
 @pytest.fixture(scope="session")
 def install():
+    build = SOURCE / os.environ.get("MWS_BUILD", "build")
+    if outer := os.environ.get("MWS_INSTALLED"):  # set in a Machine
+        yield Install(build, Path(outer), done=True)
+        return
     with tempfile.TemporaryDirectory(prefix="mws-install-", dir="/tmp") as folder:
-        yield Install(SOURCE / os.environ.get("MWS_BUILD", "build"), Path(folder))
+        yield Install(build, Path(folder))
 
 
 @pytest.fixture
