@@ -8,6 +8,9 @@
 #include <wlr/xwayland.h>
 #include <xdg-shell-protocol.h>
 
+/* How far toolkits set a submenu from its menu, or over it. */
+#define SUBMENU_SLACK 10
+
 struct x11_window {
 	struct window window; /* its id is 0 while there is none */
 	struct wl_list link; /* in the desktop's top-levels, or empty */
@@ -81,16 +84,19 @@ static struct mws_msg describe_popup(struct x11_window *self)
 	const struct wlr_xwayland_surface *parent = from_window(self->window.parent)->x11;
 	int x = window_to_logical(&self->window, x11->x - parent->x);
 	int y = window_to_logical(&self->window, x11->y - parent->y);
+	/* The program cannot see the monitor's edge, where a submenu must go to the other side. */
+	int beside = self->window.parent->parent ? MWS_CLAMP(x, 0, MWS_MAX_WINDOW_SIDE) : 0;
 	return (struct mws_msg){
 		.type = MWS_POPUP_PLACE,
 		.popup_place = {
 			.width = MWS_MAX(1, logical_side(self, x11->width)),
 			.height = MWS_MAX(1, logical_side(self, x11->height)),
-			.anchor = XDG_POSITIONER_ANCHOR_TOP_LEFT,
+			.anchor_width = beside,
+			.anchor = beside ? XDG_POSITIONER_ANCHOR_TOP_RIGHT : XDG_POSITIONER_ANCHOR_TOP_LEFT,
 			.gravity = XDG_POSITIONER_GRAVITY_BOTTOM_RIGHT,
 			.adjustment = XDG_POSITIONER_CONSTRAINT_ADJUSTMENT_SLIDE_X |
-				XDG_POSITIONER_CONSTRAINT_ADJUSTMENT_SLIDE_Y,
-			.offset_x = MWS_CLAMP(x, INT16_MIN, INT16_MAX),
+				XDG_POSITIONER_CONSTRAINT_ADJUSTMENT_SLIDE_Y | (beside ? XDG_POSITIONER_CONSTRAINT_ADJUSTMENT_FLIP_X : 0),
+			.offset_x = MWS_CLAMP(x - beside, INT16_MIN, INT16_MAX),
 			.offset_y = MWS_CLAMP(y, INT16_MIN, INT16_MAX),
 		},
 	};
@@ -171,7 +177,7 @@ static void set_popup_state(struct window *window, const struct mws_msg_window_s
 	const struct wlr_xwayland_surface *parent = from_window(window->parent)->x11;
 	const struct mws_msg_popup_place *asked = &window->description.popup_place;
 	/* An answer to an older place must not drag a moving window back. */
-	if ((state->x == asked->offset_x && state->y == asked->offset_y) ||
+	if ((state->x == asked->anchor_width + asked->offset_x && state->y == asked->offset_y) ||
 	    from_window(window)->state.serial)
 		return;
 	from_window(window)->state = *state;
@@ -236,8 +242,29 @@ static const struct window_impl popup_impl = {
 	.close = window_finish,
 };
 
+/* The open menu whose side this one touches. */
+static struct window *find_menu_beside(const struct x11_window *self)
+{
+	const struct wlr_xwayland_surface *x11 = self->x11;
+	int slack = SUBMENU_SLACK * self->desktop->windows->x11_screen->scale / MWS_SCALE_ONE;
+	struct window *window;
+	wl_list_for_each_reverse(window, &self->desktop->windows->list, link) {
+		if (window->impl != &popup_impl)
+			continue;
+		const struct wlr_xwayland_surface *menu = from_window(window)->x11;
+		if (x11->y < menu->y + menu->height && menu->y < x11->y + x11->height &&
+		    (abs(x11->x - menu->x - menu->width) <= slack ||
+		     abs(menu->x - x11->x - x11->width) <= slack))
+			return window;
+	}
+	return NULL;
+}
+
 static struct window *find_owner(const struct x11_window *self)
 {
+	struct window *menu = find_menu_beside(self);
+	if (menu)
+		return menu;
 	/* Bounded, since a program can make transients of each other. */
 	const struct wlr_xwayland_surface *above = self->x11->parent;
 	for (int i = 0; above && i < MWS_MAX_POPUP_DEPTH; i++, above = above->parent) {

@@ -1,6 +1,6 @@
 /*
  * An X11 window. A managed one is a top-level; an override-redirect one, such as a menu or a
- * tooltip, is a popup of the top-level that it most likely belongs to.
+ * tooltip, is a popup of the top-level or the menu that it most likely belongs to.
  *
  * X11's screen is a fiction here: a window's place on it says nothing of where the terminal shows
  * it. Only the offsets between a top-level and its popups are kept true.

@@ -26,7 +26,7 @@ def windows(trial):
     """Typing with one window open and with twenty; and what twenty cost at rest."""
     scene = Scene(trial)
     alone = time_echoes(trial, scene)
-    scene.desktop.command('for_window [title="other"] floating enable, move position 700 300')
+    scene.desktop.command('for_window [title="other"] floating enable')
     for number in range(3, WINDOWS + 2):
         scene.puppet.open(number, f"other {number}", (560, 400), seed=number)
         scene.desktop.window(f"other {number}")

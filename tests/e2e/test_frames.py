@@ -1,6 +1,5 @@
 """On a desktop that draws no frames, as GNOME's does not, X11 programs get one from libdecor."""
 
-import numpy as np
 import pytest
 
 from support.events import eventually
@@ -36,7 +35,7 @@ def test_the_frame_maximises_and_closes_and_menus_stay_in_place(
     desktop.move(*window.at(40, 30))
     desktop.click()
     mwsc.out.expect("^click 40 30$")
-    assert np.abs(np.subtract(patch(desktop, RED)[:2], window.at(40, 30))).max() <= 4
+    assert patch(desktop, RED)[:2] == window.at(60, 30)
     desktop.tap("Escape")
     desktop.watch(lambda pixels: not (pixels == RED).all(axis=2).any(), "the menu's end")
 

@@ -18,6 +18,11 @@ def hover(desktop, rect):
         desktop.move(*rect.at(x, rect.height // 2))
 
 
+def open_level(desktop, menu, colour):
+    hover(desktop, menu)
+    return patch(desktop, colour)
+
+
 def xwayland_pids(workstation):
     return [pid for pid, name in descendants(workstation.daemon.pid).items() if name == "Xwayland"]
 
@@ -71,13 +76,9 @@ def test_three_levels_of_menu_stand_side_by_side(desktop, terminal, workstation)
     mwsc.out.expect("click 40 30")
 
     first = patch(desktop, RED)
-    # The cursor's arrow may hide its first columns.
-    assert 240 <= first.x <= 244
-    assert first.y == 130
-    hover(desktop, first)
-    second = patch(desktop, GREEN)
-    hover(desktop, second)
-    third = patch(desktop, YELLOW)
+    assert first[:2] == (260, 130)
+    second = open_level(desktop, first, GREEN)
+    third = open_level(desktop, second, YELLOW)
     for outer, inner in [(first, second), (second, third)]:
         assert abs(inner.x - outer.x - outer.width) <= 8
         assert abs(inner.y - outer.y) <= 8
@@ -93,12 +94,14 @@ def test_a_menu_at_the_screens_corner_is_whole(desktop, terminal, workstation):
     wish(terminal, workstation, MENUS)
     window = desktop.window("menus")
     window.place(desktop.screen.width - 300, desktop.screen.height - 200)
-    desktop.move(*patch(desktop, BLUE).at(295, 195))
+    desktop.move(*patch(desktop, BLUE).at(270, 170))
     desktop.click()
     menu = patch(desktop, RED)
     assert menu.width > 60
     assert menu.height > 12
     assert menu.x + menu.width > desktop.screen.width - 10
+    submenu = open_level(desktop, menu, GREEN)
+    assert abs(menu.x - submenu.x - submenu.width) <= 8
 
 
 def test_a_dialog_keeps_its_size_limits(desktop, terminal, workstation):

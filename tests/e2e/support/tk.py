@@ -18,7 +18,8 @@ level .a #ff0000; level .a.b #00ff00; level .a.b.c #ffff00
 .a add cascade -label {first level} -menu .a.b
 .a.b add cascade -label {second level} -menu .a.b.c
 .a.b.c add command -label {third level} -command {puts chosen}
-bind . <Button-1> {if {"%W" eq "."} {puts "click %x %y"; tk_popup .a %X %Y}}
+# Clear of the pointer, or the release would choose the first entry.
+bind . <Button-1> {if {"%W" eq "."} {puts "click %x %y"; tk_popup .a [expr {%X + 20}] %Y}}
 """
 
 
