@@ -19,6 +19,7 @@ daemon = declare_dependency(
 		'daemon/login.c',
 		'daemon/sessions.c',
 		'daemon/settings.c',
+		'daemon/sound.c',
 		'daemon/streams.c',
 		'daemon/throttle.c',
 		'daemon/ticket.c',
@@ -104,6 +105,19 @@ executable(
 	'mws-exec',
 	'session/keeper.c',
 	dependencies: wire,
+	install: true,
+	install_dir: helper_dir,
+)
+
+executable(
+	'mws-audio',
+	'audio/bridge.c',
+	'audio/daemons.c',
+	'audio/device.c',
+	'audio/main.c',
+	'audio/metronome.c',
+	'audio/settings.c',
+	dependencies: [ipc, pipewire],
 	install: true,
 	install_dir: helper_dir,
 )

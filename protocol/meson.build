@@ -2,6 +2,7 @@ install_headers('include/mws_protocol.h')
 
 subdir('util')
 subdir('wire')
+subdir('audio')
 subdir('codec')
 subdir('desk')
 subdir('transfer')

@@ -38,6 +38,7 @@ struct mws_client {
 	void *data;
 	enum state state;
 	uint32_t capabilities; /* that both ends have */
+	struct mws_msg_audio_caps audio_caps;
 	struct mws_dialer *dialer;
 	struct mws_key_login *key_login; /* null once logged in */
 	struct mws_login_scope scope;
@@ -402,6 +403,7 @@ static bool handle_login_message(struct mws_client *client, const struct mws_msg
 	case MWS_SESSION_RESUME_OFFER:
 		return mws_stay_add_offer(&client->stay, msg->session_resume_offer.sessions, fault);
 	case MWS_AUDIO_CAPS:
+		client->audio_caps = msg->audio_caps;
 		return true;
 	default:
 		return mws_msg_unsupported(msg, fault);
@@ -572,6 +574,11 @@ void mws_client_dispatch(struct mws_client *client, const struct pollfd fds[MWS_
 uint32_t mws_client_get_capabilities(const struct mws_client *client)
 {
 	return client->capabilities;
+}
+
+const struct mws_msg_audio_caps *mws_client_get_audio_caps(const struct mws_client *client)
+{
+	return &client->audio_caps;
 }
 
 struct mws_assoc_stats mws_client_get_stats(const struct mws_client *client)

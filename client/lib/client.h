@@ -44,6 +44,7 @@ void mws_client_answer(struct mws_client *client, const char *answer);
 void mws_client_send(struct mws_client *client, const struct mws_msg *msg);
 /* Once ready: those that both ends have. */
 uint32_t mws_client_get_capabilities(const struct mws_client *client);
+const struct mws_msg_audio_caps *mws_client_get_audio_caps(const struct mws_client *client);
 struct mws_assoc_stats mws_client_get_stats(const struct mws_client *client);
 /* Once ready: the user's sessions as they were at login, newest first. */
 const struct mws_session_entry *mws_client_get_offer(const struct mws_client *client,

@@ -21,11 +21,13 @@ libmws_sources = files(
 	'job.c',
 	'key_login.c',
 	'keyring.c',
+	'sound.c',
 	'stay.c',
 	'lookup.c',
 	'tunnel.c',
 )
 libmws_dependencies = [
+	audio,
 	dane,
 	pixman,
 	threads,

@@ -25,4 +25,12 @@ mwsc_parts = declare_dependency(
 
 subdir('display')
 
-executable('mwsc', 'main.c', 'terminal.c', dependencies: [display, mwsc_parts], install: true)
+executable(
+	'mwsc',
+	'main.c',
+	'sound/sound.c',
+	'sound/stream.c',
+	'terminal.c',
+	dependencies: [display, mwsc_parts, pipewire],
+	install: true,
+)

@@ -4,6 +4,7 @@
 #include "protocol/transfer/types.h"
 #include "protocol/trust/credential.h"
 #include "protocol/trust/known_hosts.h"
+#include "protocol/util/clock.h"
 #include "protocol/util/options.h"
 #include "protocol/util/paths.h"
 #include "protocol/util/utf8.h"
@@ -38,7 +39,7 @@ const char options_usage[] =
 	"      --end=ID           end a session, with all its programs\n"
 	"      --keep             if the link is lost, keep the session as if detached\n"
 	"      --encoding MODE    auto, lossless or av1\n"
-	"      --stats            print figures for the link and the picture each second\n"
+	"      --stats            print figures for the link, picture and sound each second\n"
 	"      --screenshot FILE  save the first window as a PNG, and end the session\n"
 	"      --ssh              go through ssh, to a host where no mwsd need be running\n"
 	"      --proxy-command CMD  go through CMD, which leads to mwsd --stdio\n"
@@ -64,11 +65,16 @@ static const struct mws_config_key keys[] = {
 	{ "HostName", MWS_CONFIG_TEXT, AT(host_name) },
 	{ "IdentityFile", MWS_CONFIG_LIST, AT(identity_files) },
 	{ "MaxBandwidth", MWS_CONFIG_RATE, AT(max_bytes_per_s), .min = MWS_MIN_RATE_LIMIT },
+	{ "Microphone", MWS_CONFIG_CHOICE, AT(microphone), CHOICES("no", "yes") },
 	{ "OpenLinks", MWS_CONFIG_CHOICE, AT(open_links), CHOICES("no", "ask", "yes") },
 	{ "Port", MWS_CONFIG_NUMBER, AT(port), .min = 1, .max = UINT16_MAX },
 	{ "ProxyCommand", MWS_CONFIG_LINE, AT(proxy_command) },
 	{ "ReconnectTime", MWS_CONFIG_SECONDS, AT(reconnect_s), .max = 365 * DAY_S },
 	{ "RemoteProgram", MWS_CONFIG_LINE, AT(remote_program) },
+	{ "SoundBuffer", MWS_CONFIG_NUMBER, AT(sound_buffer_ms), .max = MWS_MAX_AUDIO_MARGIN_MS },
+	{ "SoundFormat", MWS_CONFIG_CHOICE, AT(sound_format),
+	  CHOICES("auto", "s16", "s24", "f32", "opus") },
+	{ "Speaker", MWS_CONFIG_CHOICE, AT(speaker), CHOICES("no", "yes") },
 	{ "SSHCommand", MWS_CONFIG_LINE, AT(ssh_command) },
 	{ "StrictHostKeyChecking", MWS_CONFIG_CHOICE, AT(host_policy),
 	  CHOICES("ask", "accept-new", "yes") },
@@ -362,7 +368,7 @@ bool options_init(struct options *options, int argc, char **argv, struct mws_err
 {
 	struct options_values *values = &options->values;
 	*options = (struct options){ .config = { .keys = keys, .values = values },
-				     .values.reconnect_s = DAY_S };
+				     .values = { .reconnect_s = DAY_S, .speaker = true } };
 	struct arguments arguments = { 0 };
 	if (!parse_arguments(options, &arguments, argc, argv, error))
 		return false;
@@ -386,7 +392,7 @@ bool options_init(struct options *options, int argc, char **argv, struct mws_err
 		.key_file_count = values->identity_files.count,
 		.host_policy = values->host_policy,
 		.batch = values->batch,
-		.capabilities = MWS_CAP_WINDOWS | MWS_CAP_AV1 | MWS_CAP_STDIO |
+		.capabilities = MWS_CAP_WINDOWS | MWS_CAP_AV1 | MWS_CAP_STDIO | MWS_CAP_SOUND |
 			mws_clipboard_capabilities(options->values.clipboard),
 		.encoding = values->encoding,
 		.max_bytes_per_s = values->max_bytes_per_s,
@@ -399,6 +405,12 @@ bool options_init(struct options *options, int argc, char **argv, struct mws_err
 	if (options->enroll)
 		return optind == argc || mws_fail(error, "--enroll takes a host, and no command");
 	options->reconnect_s = values->reconnect_s;
+	options->speaker = values->speaker && !options->screenshot;
+	options->sound = (struct mws_sound_options){
+		.formats = values->sound_format ? 1 << (values->sound_format - 1) : MWS_ALL_FORMATS,
+		.microphone = values->microphone && !options->screenshot,
+		.margin_us = values->sound_buffer_ms * MWS_MS,
+	};
 	if (options->json && options->errand != OPTIONS_LIST)
 		return mws_fail(error, "--json goes with --list");
 	if (optind == argc && options->errand == OPTIONS_START) {

@@ -1,6 +1,7 @@
 /* What the command line and the configuration files ask of mwsc. */
 #pragma once
 
+#include "client/lib/sound.h"
 #include "client/lib/target.h"
 #include "protocol/util/config.h"
 
@@ -33,6 +34,8 @@ struct options {
 	/* The arguments that lead to the same account again, each quoted and after a space. */
 	char way_back[320];
 	const char *screenshot; /* null for windows on the desktop */
+	bool speaker;
+	struct mws_sound_options sound;
 
 	/* What the target points into. */
 	struct mws_config config;
@@ -42,6 +45,7 @@ struct options {
 		int max_bytes_per_s;
 		char *proxy_command, *ssh_command, *remote_program, *dns_server, *dns_anchor_file;
 		int reconnect_s;
+		int speaker, microphone, sound_format, sound_buffer_ms;
 		int use_ssh, dane_policy;
 		int port, host_policy, batch, encoding, clipboard;
 		int open_links;

@@ -2,12 +2,14 @@
 #pragma once
 
 #include "client/lib/pictures.h"
+#include "client/lib/sound.h"
 #include "protocol/transport/assoc.h"
 
 struct stats_sample {
 	int64_t time_us;
 	struct mws_assoc_stats link;
 	struct mws_pictures_stats pictures;
+	struct mws_sound_stats sound;
 };
 
 /* What happened between two samples. */

@@ -4,6 +4,7 @@
 #include "client/mwsc/connection.h"
 #include "client/mwsc/desk/desk.h"
 #include "client/mwsc/display/display.h"
+#include "client/mwsc/sound/sound.h"
 #include "client/mwsc/stats.h"
 #include <signal.h>
 #include <stdlib.h>
@@ -18,6 +19,7 @@
 /* Where each part's descriptors are in the array that is polled. */
 enum {
 	AT_SIGNAL,
+	AT_SOUND,
 	AT_DISPLAY,
 	AT_COMMAND = AT_DISPLAY + DISPLAY_FD_COUNT,
 	AT_DESK = AT_COMMAND + COMMAND_FD_COUNT,
@@ -34,6 +36,7 @@ struct terminal {
 	struct display *display; /* null if there is none, for the reason below */
 	struct mws_error no_display;
 	struct desk *desk; /* null for a screenshot */
+	struct sound *sound;
 	struct stats_sample sample;
 	bool moved; /* the session is one that we did not start */
 	bool told_of_no_display, display_done;
@@ -123,6 +126,7 @@ static struct stats_sample take_sample(const struct terminal *terminal)
 					       connection_get_client(terminal->connection)) };
 	if (terminal->display)
 		sample.pictures = display_get_stats(terminal->display);
+	sample.sound = mws_sound_get_stats(sound_get_wire(terminal->sound));
 	return sample;
 }
 
@@ -134,7 +138,7 @@ static int64_t report_stats(struct terminal *terminal)
 		return MWS_NEVER;
 	if (mws_now_us() >= terminal->sample.time_us + STATS_INTERVAL_US) {
 		struct stats_sample now = take_sample(terminal);
-		char line[256];
+		char line[384];
 		stats_format(&terminal->sample, &now, line, sizeof(line));
 		terminal->sample = now;
 		if (mws_log_has_room())
@@ -171,6 +175,7 @@ static void handle_attached(void *data, uint32_t session_id, uint32_t seat_id,
 			terminal->desk,
 			mws_client_get_capabilities(connection_get_client(terminal->connection)),
 			arrival == CONNECTION_RETURNED);
+	sound_attach(terminal->sound, connection_get_client(terminal->connection));
 	terminal->sample = take_sample(terminal);
 	if (!session_id) {
 		command_destroy(terminal->command);
@@ -204,6 +209,8 @@ static void handle_health(void *data, enum connection_health health)
 	else if (health == CONNECTION_WELL && mws_log_has_room())
 		mws_log(MWS_LOG_INFO, "reconnected to %s", host);
 	terminal->health = health;
+	if (health == CONNECTION_DOWN)
+		sound_attach(terminal->sound, NULL);
 	if (!terminal->display || terminal->display_done)
 		return;
 	if (health == CONNECTION_DOWN)
@@ -230,6 +237,7 @@ static void handle_refusal(struct terminal *terminal, const struct mws_msg_error
 static void handle_release(struct terminal *terminal, const struct mws_msg_session_detach *detach)
 {
 	terminal->released = true;
+	sound_attach(terminal->sound, NULL);
 	connection_let_go(terminal->connection);
 	if (detach->reason == MWS_DETACH_TAKEN_OVER) {
 		struct mws_error error;
@@ -266,6 +274,7 @@ static bool handle_message(void *data, const struct mws_msg *msg, struct mws_fau
 				      : mws_msg_unsupported(msg, fault);
 	case MWS_SESSION_ENDED:
 		terminal->session_ended = true;
+		mws_sound_wind_down(sound_get_wire(terminal->sound));
 		connection_let_go(terminal->connection);
 		return true;
 	case MWS_SESSION_DETACH:
@@ -277,6 +286,9 @@ static bool handle_message(void *data, const struct mws_msg *msg, struct mws_fau
 	default:
 		break;
 	}
+	if (msg->stream == MWS_STREAM_AUDIO)
+		return terminal->released ||
+			mws_sound_handle(sound_get_wire(terminal->sound), msg, mws_now_us(), fault);
 	if (terminal->display)
 		return terminal->display_done || terminal->released ||
 			display_handle(terminal->display, msg, fault);
@@ -294,6 +306,7 @@ static void handle_ended(void *data, const struct mws_error *why)
 {
 	struct terminal *terminal = data;
 	terminal->disconnected = true;
+	mws_sound_wind_down(sound_get_wire(terminal->sound));
 	bool whole = !terminal->command || command_cut_off(terminal->command);
 	if (!terminal->released && !(terminal->session_ended && (whole || terminal->moved)))
 		fail(terminal, why);
@@ -329,7 +342,8 @@ static bool is_over(const struct terminal *terminal)
 	    (!terminal->released && mws_now_us() >= terminal->parting_deadline_us))
 		return true;
 	return (terminal->session_ended || terminal->released || terminal->disconnected) &&
-		(!terminal->command || command_is_drained(terminal->command));
+		(!terminal->command || command_is_drained(terminal->command)) &&
+		!mws_sound_is_playing(sound_get_wire(terminal->sound));
 }
 
 static void turn(struct terminal *terminal, int signal_fd)
@@ -343,7 +357,10 @@ static void turn(struct terminal *terminal, int signal_fd)
 		has_display ? display_prepare(terminal->display, &fds[AT_DISPLAY]) : MWS_NEVER;
 	int64_t desk_us = terminal->desk ? desk_prepare(terminal->desk, &fds[AT_DESK]) : MWS_NEVER;
 	deadline_us = MWS_MIN(deadline_us, desk_us);
-	/* After the display, since this sends what that has queued. */
+	int64_t sound_us = sound_prepare(
+		terminal->sound, connection_get_client(terminal->connection), &fds[AT_SOUND]);
+	deadline_us = MWS_MIN(deadline_us, sound_us);
+	/* After those, since this sends what they have queued. */
 	int64_t connection_us = connection_prepare(terminal->connection, &fds[AT_CONNECTION]);
 	if (terminal->command)
 		command_prepare(terminal->command, &fds[AT_COMMAND]);
@@ -354,6 +371,7 @@ static void turn(struct terminal *terminal, int signal_fd)
 
 	mws_poll_until(fds, FD_COUNT, is_over(terminal) ? 0 : deadline_us);
 
+	sound_dispatch(terminal->sound, &fds[AT_SOUND]);
 	if (has_display)
 		display_dispatch(terminal->display, &fds[AT_DISPLAY]);
 	if (terminal->command)
@@ -429,11 +447,17 @@ int terminal_run(const struct options *options, const struct mws_identity *devic
 				     .parting_deadline_us = MWS_NEVER,
 				     .failure = failure };
 	*failure->text = '\0';
-	/* First, so that its first packet travels while the display is being opened. */
+	if (!(terminal.sound = sound_create(options, send_message, &terminal))) {
+		mws_fail(failure, "out of memory");
+		return COMMAND_STATUS_FAILED;
+	}
+	/* Early, so that its first packet travels while the display is being opened. */
 	terminal.connection =
 		connection_create(options, device, &connection_listener, &terminal, failure);
-	if (!terminal.connection)
+	if (!terminal.connection) {
+		sound_destroy(terminal.sound);
 		return COMMAND_STATUS_FAILED;
+	}
 	if (!open_display(&terminal))
 		leave(&terminal, &terminal.no_display);
 	if (!options->screenshot)
@@ -443,6 +467,7 @@ int terminal_run(const struct options *options, const struct mws_identity *devic
 					    options->values.open_links);
 	while (!is_over(&terminal))
 		turn(&terminal, signal_fd);
+	sound_destroy(terminal.sound);
 	display_destroy(terminal.display);
 	desk_destroy(terminal.desk);
 	connection_destroy(terminal.connection);

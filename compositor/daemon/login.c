@@ -1,4 +1,5 @@
 #include "compositor/daemon/login.h"
+#include "compositor/daemon/sound.h"
 
 #include "compositor/daemon/devices.h"
 #include "compositor/daemon/greeter.h"
@@ -16,7 +17,9 @@
 #include <string.h>
 #include <unistd.h>
 
-#define CAPABILITIES (MWS_CAP_WINDOWS | MWS_CAP_AV1 | MWS_CAP_STDIO | MWS_CAP_DESK | MWS_CAP_LINKS)
+#define CAPABILITIES \
+	(MWS_CAP_WINDOWS | MWS_CAP_AV1 | MWS_CAP_STDIO | MWS_CAP_DESK | MWS_CAP_LINKS | \
+	 MWS_CAP_SOUND)
 
 #define NOT_LOCAL ((uid_t) - 1)
 
@@ -112,6 +115,7 @@ static void prepare_visit(struct login *login)
 {
 	uint32_t capabilities =
 		CAPABILITIES | mws_clipboard_capabilities(login->logins->settings->clipboard);
+	struct mws_msg_audio_caps sound = sound_get_caps(login->logins->settings);
 	check_destroy(login->check);
 	login->check = NULL;
 	wl_event_source_timer_update(login->timer, 0);
@@ -122,7 +126,7 @@ static void prepare_visit(struct login *login)
 	peer_send(login->peer,
 		  &(struct mws_msg){ .type = MWS_SURFACE_CAPS,
 				     .surface_caps = { MWS_PROTOCOL_VERSION, capabilities } });
-	peer_send(login->peer, &(struct mws_msg){ .type = MWS_AUDIO_CAPS, .audio_caps = { 0 } });
+	peer_send(login->peer, &(struct mws_msg){ .type = MWS_AUDIO_CAPS, .audio_caps = sound });
 	login->visit = (struct visit){ .sessions = login->logins->sessions,
 				       .link = login->peer,
 				       .origin = login->origin,
@@ -130,6 +134,8 @@ static void prepare_visit(struct login *login)
 				       .device = login->claimant.device.text,
 				       .capabilities = login->query.capabilities & capabilities,
 				       .encoding = login->query.encoding };
+	if (sound.capture)
+		login->visit.capabilities |= MWS_GRANT_MICROPHONE;
 }
 
 static bool offers_password(const struct login *login)

@@ -158,6 +158,11 @@ bool encoder_handle(struct encoder *encoder, const struct mws_msg *msg, struct m
 	return true;
 }
 
+int64_t encoder_get_video_delay_us(const struct encoder *encoder)
+{
+	return encoder->videos ? video_pool_get_delay_us(encoder->videos) : 0;
+}
+
 struct encoder_window *encoder_window_create(struct encoder *encoder, uint32_t window_id,
 					     uint16_t stream, void *window_data)
 {

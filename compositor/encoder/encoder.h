@@ -31,6 +31,9 @@ void encoder_destroy(struct encoder *encoder);
 /* Takes MWS_BUDGET and the terminal's messages about pictures; refuses any other. */
 bool encoder_handle(struct encoder *encoder, const struct mws_msg *msg, struct mws_fault *fault);
 
+/* From the coding of a video frame until the terminal has it; 0 while no video runs. */
+int64_t encoder_get_video_delay_us(const struct encoder *encoder);
+
 /* Windows on one stream share their coders' state, which ends with the last of them. */
 struct encoder_window *encoder_window_create(struct encoder *encoder, uint32_t window_id,
 					     uint16_t stream, void *window_data);

@@ -40,6 +40,7 @@ struct video_pool {
 	struct video *videos[MWS_MAX_VIDEOS]; /* by id, modulo their number */
 	uint32_t last_id;
 	int64_t pixels;
+	int64_t delay_us; /* an average, over all videos */
 };
 
 struct video {
@@ -53,6 +54,7 @@ struct video {
 	/* Frames are numbered from 0. Those from first_due on await acknowledgement. */
 	uint32_t sent_count, first_due;
 	int64_t left_us[MAX_UNACKNOWLEDGED]; /* when each should have left the link */
+	int64_t begun_us[MAX_UNACKNOWLEDGED]; /* when its coding began */
 	bool broken; /* the terminal needs a key frame */
 	int64_t backoff_us;
 
@@ -129,6 +131,11 @@ void video_pool_destroy(struct video_pool *pool)
 	free(pool);
 }
 
+static int64_t average(int64_t mean, int64_t sample)
+{
+	return mean + (sample - mean) / 4;
+}
+
 bool video_pool_acknowledge(struct video_pool *pool, const struct mws_msg_av1_ack *ack,
 			    struct mws_fault *fault)
 {
@@ -141,12 +148,20 @@ bool video_pool_acknowledge(struct video_pool *pool, const struct mws_msg_av1_ac
 	if (!open || ack->number < video->first_due)
 		return true;
 	video->first_due = ack->number + 1;
+	int64_t delay_us = mws_now_us() - video->begun_us[ack->number % MAX_UNACKNOWLEDGED] -
+		pool->outlet->budget.rtt_us / 2;
+	pool->delay_us = average(pool->delay_us, MWS_CLAMP(delay_us, 0, MWS_SECOND));
 	video->broken |= ack->failed;
 	video->backoff_us = 0;
 	pool->failures = ack->failed ? pool->failures + 1 : 0;
 	if (pool->failures >= MAX_FAILURES)
 		give_up(pool, "the terminal cannot decode it");
 	return true;
+}
+
+int64_t video_pool_get_delay_us(const struct video_pool *pool)
+{
+	return pool->pixels ? pool->delay_us : 0;
 }
 
 bool video_pool_is_usable(const struct video_pool *pool)
@@ -197,11 +212,6 @@ static void run_encode(void *data)
 		video->coded = mws_fail(&video->error, "a frame came to %zu bytes", size);
 }
 
-static int64_t average(int64_t mean, int64_t sample)
-{
-	return mean + (sample - mean) / 4;
-}
-
 static void handle_encode_done(void *data)
 {
 	struct video *video = data;
@@ -216,6 +226,7 @@ static void handle_encode_done(void *data)
 			video->coding_us =
 				average(video->coding_us, mws_now_us() - video->submitted_us);
 		outlet_send_frame(outlet, video->id, video->sent_count, &video->frame);
+		video->begun_us[video->sent_count % MAX_UNACKNOWLEDGED] = video->submitted_us;
 		video->left_us[video->sent_count++ % MAX_UNACKNOWLEDGED] =
 			outlet->budget.video_clear_us;
 	}

@@ -7,6 +7,7 @@ ipc = declare_dependency(
 	dependencies: [wire, wayland_server],
 	link_with: static_library(
 		'mws-ipc',
+		'activation.c',
 		'descendants.c',
 		'helper.c',
 		'peer.c',

@@ -21,7 +21,8 @@ bool budget_update(struct budget *budget, const struct mws_assoc_stats *stats)
 				   budget->taken_bytes - told->drained_bytes);
 	struct mws_msg_budget now = { .drained_bytes = budget->taken_bytes - waiting,
 				      .bytes_per_s = MWS_MAX(stats->bytes_per_s, 1),
-				      .rtt_us = MWS_MIN(stats->rtt_us, UINT32_MAX) };
+				      .rtt_us = MWS_MIN(stats->rtt_us, UINT32_MAX),
+				      .guessed_bytes_per_s = stats->guessed_bytes_per_s };
 	uint64_t step = waiting ? now.bytes_per_s * STEP_US / MWS_SECOND : 0;
 	if (now.drained_bytes - told->drained_bytes < MWS_MAX(step, MWS_BUDGET_SLACK) &&
 	    !has_moved(told->bytes_per_s, now.bytes_per_s, 0) &&

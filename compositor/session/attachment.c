@@ -2,6 +2,7 @@
 
 #include "compositor/session/clipboard.h"
 #include "compositor/session/hook.h"
+#include "compositor/session/sound.h"
 #include "compositor/session/view.h"
 #include <stdlib.h>
 #include <unistd.h>
@@ -51,7 +52,13 @@ static bool handle_message(void *data, const struct mws_msg *msg, struct mws_fau
 	if (target->is_greeter && !suits_greeter(msg->type))
 		return mws_refuse(fault, MWS_ERROR_SESSION, "%s is not valid at the greeter",
 				  mws_msg_name(msg->type));
+	if (msg->stream == MWS_STREAM_AUDIO && msg->type != MWS_ERROR)
+		return sound_handle(target->sound, msg, fault);
 	switch (msg->type) {
+	case MWS_BUDGET:
+		sound_set_link(target->sound, &msg->budget,
+			       encoder_get_video_delay_us(attachment->encoder));
+		return encoder_handle(attachment->encoder, msg, fault);
 	case MWS_SELECTION:
 	case MWS_TRANSFER_REQUEST:
 	case MWS_TRANSFER_DATA:
@@ -208,6 +215,7 @@ struct attachment *attachment_create(const struct attachment_target *target,
 	if (terms->serial > 1)
 		cursor_tell(&target->seat->cursor);
 	desk_attach(target->desk, attachment->terminal, terms->capabilities);
+	sound_attach(target->sound, attachment->terminal, terms->capabilities);
 	commands_attach(target->commands, attachment->terminal,
 			terms->capabilities & MWS_CAP_STDIO);
 	return attachment;
@@ -222,6 +230,7 @@ void attachment_destroy(struct attachment *attachment)
 	unhook(&attachment->seat_news);
 	desk_attach(target->desk, NULL, 0);
 	commands_attach(target->commands, NULL, false);
+	sound_attach(target->sound, NULL, 0);
 	seat_reset(target->seat);
 	windows_dismiss_popups(target->windows);
 	native_owner_finish(&attachment->owner);

@@ -16,6 +16,7 @@ struct attachment_target {
 	struct commands *commands;
 	struct desk *desk;
 	struct natives *natives;
+	struct sound *sound; /* may be null */
 	bool is_greeter; /* so its terminal has not logged in */
 
 	/* The link is gone: destroy the attachment. */

@@ -12,6 +12,7 @@
 #include "compositor/session/lifetime.h"
 #include "compositor/session/native/programs.h"
 #include "compositor/session/shell.h"
+#include "compositor/session/sound.h"
 #include "compositor/session/summary.h"
 #include "xwayland/xwayland.h"
 #include <errno.h>
@@ -202,6 +203,10 @@ static bool prepare_environment(struct session *session, struct mws_error *error
 					    &session->seat, error);
 	if (!session->xwayland)
 		mws_log(MWS_LOG_ERROR, "%s; going on without X11", error->text);
+	session->target.sound =
+		sound_create(wl_display_get_event_loop(session->display), runtime_dir, error);
+	if (!session->target.sound)
+		mws_log(MWS_LOG_ERROR, "%s; going on without sound", error->text);
 	if (!bus_init(&session->bus, wl_display_get_event_loop(session->display), runtime_dir,
 		      error))
 		return false;
@@ -264,6 +269,8 @@ static void session_finish(struct session *session)
 	summary_finish(&session->summary);
 	lifetime_finish(&session->lifetime);
 	commands_finish(&session->commands);
+	sound_destroy(session->target.sound);
+	session->target.sound = NULL;
 	struct attachment *attachment = get_attachment(session);
 	if (attachment) {
 		attachment_say_goodbye(attachment);

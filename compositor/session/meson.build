@@ -32,6 +32,7 @@ session_sources = xwayland_sources + files(
 	'seat.c',
 	'selection.c',
 	'shell.c',
+	'sound.c',
 	'spot.c',
 	'summary.c',
 	'surface.c',

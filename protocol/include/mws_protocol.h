@@ -136,6 +136,11 @@ enum MwsOpcode {
 	MWS_VIDEO_CLOSE = 551,
 	MWS_AV1_ACK = 552,
 
+	/* Extensions to sound */
+	MWS_AUDIO_DEMAND = 650,
+	MWS_AUDIO_DEVICES = 651,
+	MWS_AUDIO_REPORT = 652,
+
 	/* A command's standard input, output and error */
 	MWS_EXEC_DATA = 800,
 	MWS_EXEC_CREDIT = 801,
@@ -236,6 +241,7 @@ enum MwsCapability {
 	MWS_CAP_CLIPBOARD_OUT = 1 << 9,
 	MWS_CAP_DESK = 1 << 20, /* appearance, notifications and tray icons */
 	MWS_CAP_LINKS = 1 << 21,
+	MWS_CAP_SOUND = 1 << 24,
 };
 
 /* Sessions */
@@ -548,19 +554,49 @@ enum MwsMenuFlag {
 	MWS_MENU_CHECKED = 1 << 5,
 };
 
-/* Sound */
+/* Sound, which docs/sound.md specifies */
 
 enum MwsSampleFormat {
 	MWS_SAMPLE_S16 = 0,
 	MWS_SAMPLE_S24 = 1,
 	MWS_SAMPLE_F32 = 2,
+	MWS_SAMPLE_OPUS = 3, /* an extension; always at 48 kHz */
 };
+
+enum MwsSampleRate {
+	MWS_RATE_44100 = 1 << 0,
+	MWS_RATE_48000 = 1 << 1,
+	MWS_RATE_96000 = 1 << 2,
+};
+
+/* The bits of a channel mask, as in WAVE files. A frame's samples come in this order. */
+enum MwsChannel {
+	MWS_CHANNEL_FRONT_LEFT = 1 << 0,
+	MWS_CHANNEL_FRONT_RIGHT = 1 << 1,
+	MWS_CHANNEL_FRONT_CENTER = 1 << 2, /* alone, it is mono */
+	MWS_CHANNEL_LOW_FREQUENCY = 1 << 3,
+	MWS_CHANNEL_BACK_LEFT = 1 << 4,
+	MWS_CHANNEL_BACK_RIGHT = 1 << 5,
+	MWS_CHANNEL_FRONT_LEFT_OF_CENTER = 1 << 6,
+	MWS_CHANNEL_FRONT_RIGHT_OF_CENTER = 1 << 7,
+	MWS_CHANNEL_BACK_CENTER = 1 << 8,
+	MWS_CHANNEL_SIDE_LEFT = 1 << 9,
+	MWS_CHANNEL_SIDE_RIGHT = 1 << 10,
+};
+
+#define MWS_MAX_CHANNELS 8
+/* Each way, at once. A stream and its replacement count as one. */
+#define MWS_MAX_AUDIO_STREAMS 8
+/* The range of a receiver's margin against late data. */
+#define MWS_MIN_AUDIO_MARGIN_MS 2
+#define MWS_MAX_AUDIO_MARGIN_MS 1000
 
 struct MwsAudioOpenPlayback {
 	uint32_t stream_id;
 	uint32_t sample_rate;
 	uint32_t channel_mask;
 	uint8_t format;
+	uint32_t replaces; /* the stream whose sound this one carries on, or 0 */
 };
 
 struct MwsAudioPlaybackAccept {
@@ -569,6 +605,8 @@ struct MwsAudioPlaybackAccept {
 
 struct MwsAudioPlaybackReject {
 	uint32_t stream_id;
+	uint8_t reason_len;
+	char reason[];
 };
 
 /* Followed by PCM frames. */
@@ -586,6 +624,7 @@ struct MwsAudioOpenCapture {
 	uint32_t sample_rate;
 	uint32_t channel_mask;
 	uint8_t format;
+	uint32_t replaces; /* the stream whose sound this one carries on, or 0 */
 };
 
 struct MwsAudioCaptureAccept {
@@ -594,6 +633,8 @@ struct MwsAudioCaptureAccept {
 
 struct MwsAudioCaptureReject {
 	uint32_t stream_id;
+	uint8_t reason_len;
+	char reason[];
 };
 
 /* Followed by PCM frames. */

@@ -43,6 +43,7 @@ struct mws_assoc_stats {
 	int64_t rtt_us;
 	int64_t unanswered_us; /* for how long the peer has owed us a receipt; or 0 */
 	uint64_t bytes_per_s; /* of messages, that the path to the peer is thought to carry */
+	uint64_t guessed_bytes_per_s; /* the same, but less timid while the path is unmeasured */
 	uint64_t queued_bytes, queued_bulk_bytes; /* the first includes the second */
 	/* Of UDP payloads */
 	uint64_t sent_bytes, received_bytes;

@@ -324,6 +324,7 @@ struct mws_assoc_stats mws_carrier_get_stats(const struct mws_carrier *carrier)
 	if (flight.unanswered_since_us != MWS_NEVER)
 		stats.unanswered_us = MWS_MAX(1, mws_now_us() - flight.unanswered_since_us);
 	stats.bytes_per_s = flight.bytes_per_s * PAYLOAD_PERCENT / 100;
+	stats.guessed_bytes_per_s = flight.guessed_bytes_per_s * PAYLOAD_PERCENT / 100;
 	stats.lost_packets += flight.lost_packets;
 	return stats;
 }

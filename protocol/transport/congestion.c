@@ -43,6 +43,11 @@ double mws_congestion_get_estimate(const struct mws_congestion *congestion)
 	return MWS_MIN(congestion->pace, congestion->capacity);
 }
 
+double mws_congestion_get_guess(const struct mws_congestion *congestion)
+{
+	return congestion->uncontested ? mws_congestion_get_estimate(congestion) : congestion->pace;
+}
+
 /*
  * A slow flow bears a longer queue than a fast one, and grows by a greater share of its rate. That
  * is what brings several of our flows to equal shares.

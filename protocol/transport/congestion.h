@@ -38,5 +38,7 @@ void mws_congestion_add_loss(struct mws_congestion *congestion, size_t size, int
 
 /* What the path is thought to carry. The pace may be higher, to find out whether it is more. */
 double mws_congestion_get_estimate(const struct mws_congestion *congestion);
+/* The same; but until the path has been measured, what its round trip suggests. */
+double mws_congestion_get_guess(const struct mws_congestion *congestion);
 /* The most that may be in flight: a bound on the harm done before a change shows. */
 size_t mws_congestion_get_window(const struct mws_congestion *congestion);

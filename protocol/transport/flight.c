@@ -346,6 +346,7 @@ struct mws_flight_stats mws_flight_get_stats(const struct mws_flight *flight)
 	return (struct mws_flight_stats){
 		.rtt_us = flight->rtt_us,
 		.bytes_per_s = limit(flight, mws_congestion_get_estimate(&flight->congestion)),
+		.guessed_bytes_per_s = limit(flight, mws_congestion_get_guess(&flight->congestion)),
 		.lost_packets = flight->lost_packets,
 		.unanswered_since_us = TAILQ_EMPTY(&flight->sent) ? MWS_NEVER : flight->answered_us,
 	};

@@ -24,7 +24,7 @@ struct mws_parcel {
 
 struct mws_flight_stats {
 	int64_t rtt_us; /* 0 until measured */
-	uint64_t bytes_per_s; /* of whole IP packets */
+	uint64_t bytes_per_s, guessed_bytes_per_s; /* of whole IP packets */
 	uint64_t lost_packets;
 	int64_t unanswered_since_us; /* MWS_NEVER if nothing is in flight */
 };

@@ -4,6 +4,8 @@
 #include <mws_protocol.h>
 
 #define MWS_BUDGET_SLACK 1024
+/* Among the capabilities in MWS_ATTACH: the session may accept capture streams. */
+#define MWS_GRANT_MICROPHONE (1U << 31)
 #define MWS_GREETER_MAX_COMMAND 4096
 
 enum mws_proof {
@@ -70,6 +72,10 @@ enum mws_internal_opcode {
 	MWS_GREETER_SESSION,
 	MWS_GREETER_ACCEPTED,
 	MWS_GREETER_CHOICE,
+
+	/* a session and mws-audio */
+	MWS_SOUND_ATTACH = 990,
+	MWS_SOUND_LINK,
 
 	/* a session and mws-render */
 	MWS_RENDER_DONE = 995,

@@ -143,6 +143,9 @@ class Host:
             "LOGNAME": self.account.pw_name,
             "XDG_RUNTIME_DIR": str(self.runtime),
             "LANG": "C.UTF-8",
+            # Without these, programs fall back on the real machine's.
+            "PIPEWIRE_REMOTE": str(self.runtime / "pipewire-0"),
+            "DBUS_SYSTEM_BUS_ADDRESS": f"unix:path={self.runtime}/system-bus",
         }
         for name in ("MWS_DEBUG", "ASAN_OPTIONS", "UBSAN_OPTIONS"):
             if name in os.environ:

@@ -75,3 +75,4 @@ executable('mws-raw-terminal', 'raw-terminal.c', dependencies: [transport, trust
 executable('mws-sandbox-probe', 'sandbox-probe.c', dependencies: sandbox)
 shared_module('mws-security-key', 'security-key.c', name_prefix: '', dependencies: libcrypto)
 shared_module('mws-pam-code', 'pam-code.c', name_prefix: '', dependencies: cc.find_library('pam'))
+executable('mws-sound-probe', 'sound-probe.c', dependencies: [libpipewire, libm])

@@ -1,0 +1,82 @@
+#include "protocol/audio/jitter.h"
+
+#include "protocol/util/clock.h"
+#include "protocol/util/macros.h"
+#include <stddef.h>
+
+#define SPELL_US (2 * MWS_SECOND)
+/* Later than this is an outage, which no buffer should grow to cover. */
+#define MAX_LATENESS_US (400 * MWS_MS)
+
+#define NEAR_MARGIN_US (8 * MWS_MS)
+#define FAR_MARGIN_US (25 * MWS_MS)
+#define MAX_LOSSY_MARGIN_US (250 * MWS_MS)
+#define LOSS_MEMORY 8000.0 /* packets */
+/* Sound's packets are sent twice. From here up, both copies are lost every few minutes. */
+#define LOSSY 0.003
+
+int64_t mws_jitter_get_least_us(const struct mws_jitter *jitter)
+{
+	return MWS_MIN(jitter->least_us[0], jitter->least_us[1]);
+}
+
+int64_t mws_jitter_get_spread_us(const struct mws_jitter *jitter)
+{
+	int64_t spread_us = 0;
+	for (size_t i = 0; i < MWS_JITTER_MEMORY_S; i++)
+		spread_us = MWS_MAX(spread_us, jitter->lateness_us[i]);
+	return spread_us;
+}
+
+static void follow_least(struct mws_jitter *jitter, int64_t transit_us, bool after_silence,
+			 int64_t now_us)
+{
+	int64_t age_us = now_us - jitter->spell_began_us;
+	if (jitter->known && age_us < SPELL_US) {
+		jitter->least_us[0] = MWS_MIN(jitter->least_us[0], transit_us);
+		return;
+	}
+	/* In a long silence the clocks drift unseen. After a stall, the old figure still holds. */
+	bool stale = !jitter->known || (after_silence && age_us > 2 * SPELL_US);
+	jitter->least_us[1] = stale ? transit_us : jitter->least_us[0];
+	jitter->least_us[0] = transit_us;
+	jitter->spell_began_us = now_us;
+	jitter->known = true;
+}
+
+void mws_jitter_add(struct mws_jitter *jitter, int64_t transit_us, bool after_silence,
+		    int64_t now_us)
+{
+	follow_least(jitter, transit_us, after_silence, now_us);
+	if (now_us - jitter->second_began_us >= MWS_SECOND) {
+		jitter->second_began_us = now_us;
+		jitter->second = (jitter->second + 1) % MWS_JITTER_MEMORY_S;
+		jitter->lateness_us[jitter->second] = 0;
+	}
+	int64_t lateness_us = transit_us - mws_jitter_get_least_us(jitter);
+	/* An outage lasts until its backlog has passed. */
+	jitter->in_outage = lateness_us >
+		(jitter->in_outage ? mws_jitter_get_spread_us(jitter) + MWS_MS : MAX_LATENESS_US);
+	int64_t *worst_us = &jitter->lateness_us[jitter->second];
+	if (!jitter->in_outage)
+		*worst_us = MWS_MAX(*worst_us, lateness_us);
+}
+
+int64_t mws_margin_update(struct mws_margin *margin, int64_t rtt_us, uint64_t packets,
+			  uint64_t lost_packets)
+{
+	margin->recent_packets += (double)packets - (double)margin->packets;
+	margin->recent_losses += (double)lost_packets - (double)margin->lost_packets;
+	margin->packets = packets;
+	margin->lost_packets = lost_packets;
+	double excess = MWS_MAX(margin->recent_packets / LOSS_MEMORY, 1);
+	margin->recent_packets /= excess;
+	margin->recent_losses /= excess;
+	/* One or two losses prove nothing, however few the packets. */
+	double limit = MWS_MAX(margin->recent_packets * LOSSY, 2.5);
+	margin->lossy = margin->recent_losses > (margin->lossy ? limit / 2 : limit);
+
+	int64_t margin_us = MWS_MIN(NEAR_MARGIN_US + rtt_us / 2, FAR_MARGIN_US);
+	/* Time for the loss to be noticed, and for the packet to come again. */
+	return margin->lossy ? MWS_MIN(margin_us + 2 * rtt_us, MAX_LOSSY_MARGIN_US) : margin_us;
+}
