@@ -107,7 +107,8 @@ class Machine:
         )
         folder = "local,security_model=none,multidevs=remap"
         argv = [
-            *["qemu-system-x86_64", "-nodefaults", "-display", "none", "-serial", "stdio", "-no-reboot"],
+            *["qemu-system-x86_64", "-nodefaults", "-no-reboot"],
+            *["-display", "none", "-serial", "stdio"],
             *["-accel", "tcg", "-cpu", "Nehalem", "-smp", "2", "-m", "3G"],
             *["-kernel", f"/boot/vmlinuz-{self.version}", "-initrd", self.initrd],
             *["-append", "console=ttyS0 quiet panic=-1 mitigations=off"],
