@@ -14,7 +14,7 @@
 
     <request name="bind_window">
       <description summary="draw a native window">
-        The answer is extent, or else refused. An earlier binding of the window is lost.
+        The answer is extent, or else refused. Only the process that made the window may.
       </description>
       <arg name="id" type="new_id" interface="mws_binding_v1"/>
       <arg name="surface" type="object" interface="wl_surface"/>
@@ -49,8 +49,11 @@
     </event>
 
     <event name="refused">
-      <description summary="the session, window or stream is wrong; which one is not said"/>
-      <arg name="code" type="uint" summary="MWS_ERROR_SESSION"/>
+      <description summary="the surface will not be shown">
+        MWS_ERROR_SESSION if the session, window or stream is wrong; which one is not said.
+        MWS_ERROR_POLICY if something else draws the window.
+      </description>
+      <arg name="code" type="uint"/>
     </event>
 
     <event name="revoked">
@@ -58,7 +61,7 @@
     </event>
 
     <event name="lost">
-      <description summary="the native window is gone, or another surface has it"/>
+      <description summary="the native window is gone"/>
     </event>
   </interface>
 </protocol>

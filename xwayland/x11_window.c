@@ -147,7 +147,7 @@ static void configure(struct x11_window *self, int x, int y, int width, int heig
 
 static void note_answer(struct x11_window *self)
 {
-	const struct wlr_surface_state *shown = &self->window.surface->current;
+	const struct wlr_surface_state *shown = &window_get_picture(&self->window)->current;
 	if (shown->width == self->x11->width && shown->height == self->x11->height)
 		self->window.state_serial = self->state.serial;
 }
@@ -222,6 +222,19 @@ static void ping(struct window *window)
 			wlr_xwayland_surface_ping(self->x11);
 }
 
+static void note_frame(struct window *window)
+{
+	struct x11_window *self = from_window(window);
+	if (!self->window.id || self->window.parent)
+		return;
+	note_answer(self);
+	window_mark(&self->window, MWS_STATE_HUNG, 0);
+	/* wlroots has no signal for size hints. */
+	struct mws_msg now = describe_toplevel(self);
+	if (window_limits_differ(&self->window, &now.configure_window))
+		describe(self);
+}
+
 static struct wlr_box get_geometry(struct window *window)
 {
 	return window->scene.bounds;
@@ -233,6 +246,7 @@ static const struct window_impl toplevel_impl = {
 	.close = close_toplevel,
 	.enter = enter_toplevel,
 	.ping = ping,
+	.cover_change = note_frame,
 };
 
 /* X11 has no way to dismiss a menu, so it only stops being shown. */
@@ -282,14 +296,7 @@ static struct window *find_owner(const struct x11_window *self)
 static void handle_commit(struct wl_listener *listener, void *data)
 {
 	struct x11_window *self = wl_container_of(listener, self, commit);
-	if (!self->window.id || self->window.parent)
-		return;
-	note_answer(self);
-	window_mark(&self->window, MWS_STATE_HUNG, 0);
-	/* wlroots has no signal for size hints. */
-	struct mws_msg now = describe_toplevel(self);
-	if (window_limits_differ(&self->window, &now.configure_window))
-		describe(self);
+	note_frame(&self->window);
 }
 
 /* wlroots has no signal for _NET_WM_ICON either, but toolkits set the hints along with it. */
@@ -317,6 +324,7 @@ static void handle_associate(struct wl_listener *listener, void *data)
 	self->window = (struct window){ .impl = owner ? &popup_impl : &toplevel_impl,
 					.kind = owner ? MWS_WINDOW_POPUP : MWS_WINDOW_TOPLEVEL,
 					.surface = x11->surface,
+					.x11_id = x11->window_id,
 					.parent = owner,
 					.pid = x11->pid,
 					.windows = self->desktop->windows };

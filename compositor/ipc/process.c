@@ -6,25 +6,46 @@
 #include <string.h>
 #include <unistd.h>
 
-char *process_find_helper(const char *name, struct mws_error *error)
+static bool find_own_folder(char here[PATH_MAX])
 {
-	char here[PATH_MAX] = "";
+	memset(here, 0, PATH_MAX);
 	char *slash =
-		readlink("/proc/self/exe", here, sizeof(here) - 1) > 0 ? strrchr(here, '/') : NULL;
-	if (!slash) {
-		mws_fail(error, "cannot find %s: /proc is not mounted", name);
-		return NULL;
-	}
-	*slash = '\0';
-	static const char *const folders[] = { ".", MWS_HELPER_DIR_FROM_BIN };
-	for (size_t i = 0; i < MWS_LENGTH(folders); i++) {
+		readlink("/proc/self/exe", here, PATH_MAX - 1) > 0 ? strrchr(here, '/') : NULL;
+	if (slash)
+		*slash = '\0';
+	return slash;
+}
+
+static char *search(const char *here, const char *const *folders, const char *name, int mode)
+{
+	for (; *folders; folders++) {
 		char path[2 * PATH_MAX];
-		snprintf(path, sizeof(path), "%s/%s/%s", here, folders[i], name);
-		char *found = access(path, X_OK) == 0 ? realpath(path, NULL) : NULL;
+		snprintf(path, sizeof(path), "%s/%s/%s", here, *folders, name);
+		char *found = access(path, mode) == 0 ? realpath(path, NULL) : NULL;
 		if (found)
 			return found;
 	}
-	mws_fail(error, "cannot find %s in %s or in %s/" MWS_HELPER_DIR_FROM_BIN "; reinstall",
-		 name, here, here);
 	return NULL;
+}
+
+char *process_find_file(const char *const *folders, const char *name)
+{
+	char here[PATH_MAX];
+	return find_own_folder(here) ? search(here, folders, name, R_OK) : NULL;
+}
+
+char *process_find_helper(const char *name, struct mws_error *error)
+{
+	static const char *const folders[] = { ".", MWS_HELPER_DIR_FROM_BIN, NULL };
+	char here[PATH_MAX];
+	if (!find_own_folder(here)) {
+		mws_fail(error, "cannot find %s: /proc is not mounted", name);
+		return NULL;
+	}
+	char *found = search(here, folders, name, X_OK);
+	if (!found)
+		mws_fail(error,
+			 "cannot find %s in %s or in %s/" MWS_HELPER_DIR_FROM_BIN "; reinstall",
+			 name, here, here);
+	return found;
 }

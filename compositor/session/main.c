@@ -14,6 +14,7 @@
 #include "compositor/session/shell.h"
 #include "compositor/session/sound.h"
 #include "compositor/session/summary.h"
+#include "compositor/session/wsi.h"
 #include "xwayland/xwayland.h"
 #include <errno.h>
 #include <signal.h>
@@ -36,6 +37,7 @@ struct session {
 	struct shell shell;
 	struct natives natives;
 	struct programs *programs;
+	struct wsi *wsi;
 	struct xwayland *xwayland;
 	struct bus bus;
 	struct desk desk;
@@ -199,6 +201,10 @@ static bool prepare_environment(struct session *session, struct mws_error *error
 	session->programs = programs_create(&session->natives, runtime_dir, error);
 	if (!session->programs)
 		return false;
+	session->wsi = wsi_create(session->display, &session->surfaces, &session->natives,
+				  runtime_dir, socket);
+	if (!session->wsi)
+		return mws_fail(error, "cannot set Vulkan's surfaces up: out of memory");
 	session->xwayland = xwayland_create(session->display, &session->surfaces, &session->windows,
 					    &session->seat, error);
 	if (!session->xwayland)
@@ -283,6 +289,7 @@ static void session_finish(struct session *session)
 	desk_finish(&session->desk);
 	bus_finish(&session->bus);
 	xwayland_destroy(session->xwayland);
+	wsi_destroy(session->wsi);
 	shell_finish(&session->shell);
 	seat_finish(&session->seat);
 	windows_finish(&session->windows);

@@ -43,6 +43,7 @@ session_sources = xwayland_sources + files(
 	'view.c',
 	'window.c',
 	'wishes.c',
+	'wsi.c',
 )
 
 # wlroots' headers include these.
@@ -50,6 +51,7 @@ session_sources += wayland_generators['server-header'].process(
 	wayland_protocols / 'stable/tablet/tablet-v2.xml',
 	wayland_protocols / 'stable/xdg-shell/xdg-shell.xml',
 	wayland_protocols / 'staging/cursor-shape/cursor-shape-v1.xml',
+	wayland_protocols / 'staging/tearing-control/tearing-control-v1.xml',
 	wayland_protocols / 'unstable/pointer-constraints/pointer-constraints-unstable-v1.xml',
 )
 
@@ -61,7 +63,11 @@ session_sources += wayland_generators['private-code'].process(
 	xdg_dialog,
 )
 
+session_sources += wayland_generators['server-header'].process(wsi_protocol)
+session_sources += wayland_generators['private-code'].process(wsi_protocol)
+
 session_dependencies = [
+	declare_dependency(compile_args: '-DMWS_LAYER_DIR_FROM_HELPERS="@0@"'.format(layer_dir_from_helpers)),
 	declare_dependency(
 		dependencies: dependency('wlroots-0.18'),
 		compile_args: '-DWLR_USE_UNSTABLE',

@@ -200,6 +200,7 @@ bool surfaces_init(struct surfaces *surfaces, struct wl_display *display)
 	    !wlr_shm_create(display, 1, formats, MWS_LENGTH(formats)))
 		return false;
 	wl_signal_init(&surfaces->events.change);
+	wl_signal_init(&surfaces->events.revoke);
 	hook(&surfaces->compositor->events.new_surface, &surfaces->new_surface, handle_new_surface);
 	return true;
 }

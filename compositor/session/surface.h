@@ -14,6 +14,8 @@ struct surfaces {
 	struct {
 		/* A surface was committed or unmapped; carries the root of its tree. */
 		struct wl_signal change;
+		/* The GPU has failed, so programs' buffers should be made anew. */
+		struct wl_signal revoke;
 	} events;
 
 	struct wlr_compositor *compositor;

@@ -117,6 +117,14 @@ static void for_each_surface(struct window *window, wlr_surface_iterator_func_t 
 {
 	if (window->surface)
 		wlr_surface_for_each_surface(window->surface, visit, data);
+	if (window->cover)
+		wlr_surface_for_each_surface(window->cover, visit, data);
+}
+
+struct wlr_surface *window_get_picture(const struct window *window)
+{
+	return window->cover && wlr_surface_has_buffer(window->cover) ? window->cover
+								      : window->surface;
 }
 
 static void render(struct window *window)
@@ -128,7 +136,7 @@ static void render(struct window *window)
 	for_each_surface(window, enter_output, window);
 	pixman_region32_t damage;
 	pixman_region32_init(&damage);
-	if (window->surface ? scene_render(&window->scene, window->surface,
+	if (window->surface ? scene_render(&window->scene, window_get_picture(window),
 					   window_get_scale(window), &damage)
 			    : window->impl->render(window, &damage)) {
 		describe_shape(window);
@@ -206,6 +214,14 @@ void window_refresh(struct window *window)
 {
 	pacer_note_commit(&window->pacer);
 	schedule(window);
+}
+
+void window_set_cover(struct window *window, struct wlr_surface *cover)
+{
+	window->cover = cover;
+	if (window->impl->cover_change)
+		window->impl->cover_change(window);
+	window_refresh(window);
 }
 
 static void move_to_output(struct window *window, size_t output, uint16_t scale)

@@ -41,6 +41,8 @@ struct window_impl {
 	void (*enter)(struct window *window, bool keyboard);
 	/* Asks whether its program is alive, and marks it if no answer comes. May be null. */
 	void (*ping)(struct window *window);
+	/* Its cover came, went or was committed. May be null. */
+	void (*cover_change)(struct window *window);
 
 	/* These are for a native window, whose program is no Wayland client. */
 	/* Brings the scene up to date while there is no surface. False if it shows nothing. */
@@ -55,6 +57,7 @@ struct window {
 	const struct window_impl *impl;
 	enum MwsWindowKind kind;
 	struct wlr_surface *surface; /* a native window may have none */
+	uint32_t x11_id; /* or 0 */
 	bool counts_pixels; /* its surfaces' units are the monitor's pixels, at any scale */
 	struct window *parent;
 	pid_t pid; /* of its program, if that is not the surface's own client */
@@ -75,6 +78,7 @@ struct window {
 	uint16_t stream;
 	uint8_t *icon, icon_side; /* as in MWS_WINDOW_ICON */
 	uint32_t icon_serial; /* counts its changes */
+	struct wlr_surface *cover; /* see window_set_cover */
 	struct scene scene;
 	struct mws_msg_draw_shape shape; /* valid once the scene has an image */
 	struct {
@@ -133,6 +137,13 @@ bool window_request(struct window *window, struct mws_msg_window_request request
 void window_describe(struct window *window);
 /* Its geometry changed without a commit. */
 void window_refresh(struct window *window);
+/*
+ * While a cover has a buffer, it is the picture, in place of the surface that still takes the
+ * input. Set it again after each of its commits, and to null before it goes.
+ */
+void window_set_cover(struct window *window, struct wlr_surface *cover);
+/* The surface that is shown; null if a native window has none. */
+struct wlr_surface *window_get_picture(const struct window *window);
 void window_set_busy(struct window *window, bool busy);
 void window_set_hidden(struct window *window, bool hidden);
 /* Input went to this window: lets it, and its popups and parents, draw the answer at once. */

@@ -704,21 +704,6 @@ enum MwsPipelineFlag {
 #define MWS_MAX_RENDER_OBJECTS 4096
 #define MWS_MAX_QUEUED_SIZE (1 << 27)
 
-/* Vulkan surfaces. Include <vulkan/vulkan.h> first to get the structure. */
-
-/* Vulkan gives this value to a render pass structure too: never put ours in a pNext chain. */
-#define VK_STRUCTURE_TYPE_MWS_SURFACE_CREATE_INFO_MWS 1000053000
-
-#ifdef VK_VERSION_1_0
-typedef struct VkMWSSurfaceCreateInfoMWS {
-	VkStructureType sType;
-	const void *pNext;
-	VkDevice device;
-	uint32_t session_id;
-	uint32_t sctp_stream_id;
-	uint32_t window_id;
-	VkExtent2D initial_extent;
-} VkMWSSurfaceCreateInfoMWS;
-#endif
+/* Vulkan surfaces are in <mws_vulkan.h>. */
 
 #endif

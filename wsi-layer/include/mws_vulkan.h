@@ -32,10 +32,11 @@ typedef struct VkMWSSurfaceCreateInfoMWS {
 /*
  * The surface's currentExtent follows the window, in the monitor's pixels. A swapchain of another
  * size is suboptimal, and one that the session has revoked is out of date. The surface is lost when
- * the window is destroyed or given another surface. Destroy it with vkDestroySurfaceKHR.
+ * the window is destroyed. Destroy it with vkDestroySurfaceKHR.
  *
  * Fails with VK_ERROR_EXTENSION_NOT_PRESENT if the device lacks the extension,
- * VK_ERROR_INITIALIZATION_FAILED if the session refuses the session, window or stream, and
+ * VK_ERROR_INITIALIZATION_FAILED if the session refuses the session, window or stream,
+ * VK_ERROR_NATIVE_WINDOW_IN_USE_KHR if the window has a surface or has been sent a list, and
  * VK_ERROR_SURFACE_LOST_KHR if the session cannot be reached.
  */
 VKAPI_ATTR VkResult VKAPI_CALL mwsCreateMWSSurfaceMWS(VkInstance instance,

@@ -154,6 +154,13 @@ void native_unbind_surface(struct native *native)
 	native->window.surface = NULL;
 }
 
+void native_report_revoked(const struct native *native)
+{
+	tell_program(native->owner,
+		     &(struct mws_msg){ .type = MWS_SWAPCHAIN_REVOKED,
+					.swapchain_revoked = { native->window.id } });
+}
+
 static void handle_surface_destroy(struct wl_listener *listener, void *data)
 {
 	struct native *native = wl_container_of(listener, native, surface_destroy);
@@ -212,9 +219,7 @@ static void destroy(struct native *native)
 	if (native->window.surface) {
 		wl_signal_emit_mutable(&native->events.revoke, NULL);
 		native_unbind_surface(native);
-		tell_program(native->owner,
-			     &(struct mws_msg){ .type = MWS_SWAPCHAIN_REVOKED,
-						.swapchain_revoked = { id } });
+		native_report_revoked(native);
 	}
 	window_finish(&native->window);
 	tell_program(native->owner,

@@ -58,6 +58,8 @@ struct native *natives_find(struct natives *natives, pid_t pid, uint32_t session
 bool native_bind_surface(struct native *native, struct wlr_surface *surface);
 /* Frees the window for another surface. The last picture stays. */
 void native_unbind_surface(struct native *native);
+/* Sends its program MWS_SWAPCHAIN_REVOKED. */
+void native_report_revoked(const struct native *native);
 
 void native_owner_init(struct native_owner *owner, struct natives *natives, struct peer *peer,
 		       pid_t pid);
