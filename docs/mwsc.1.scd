@@ -16,9 +16,9 @@ mwsc - run a graphical program on another machine, and show its windows here
 # DESCRIPTION
 
 *mwsc* logs in to *mwsd*(8) on _host_, starts a session there, and runs
-_command_ in it. Each of the command's windows is a window on the local Wayland
-desktop. Without a desktop the command still runs, and its windows are not
-shown.
+_command_ in it. Each of the command's windows is a window on the local desktop:
+Wayland, or else X11. Without a desktop the command still runs, and its windows
+are not shown.
 
 With no command it shows the host's greeter, *mwsdm*(8): log in there, and resume
 a session or start one. If a _user_ is named, that user's keys are tried first.
@@ -133,6 +133,23 @@ These keys are *mwsc*'s own, in any of its windows:
 
 *Ctrl+Alt+Shift+K*
 	Kills the window's program.
+
+# X11 DESKTOPS
+
+If *WAYLAND_DISPLAY* leads nowhere and *DISPLAY* is set, *mwsc* loads its back
+end for X11, which uses SDL 3. Windows, menus, the keyboard's layout, cursors,
+pointer lock, the clipboard and the primary selection work as on Wayland.
+_Xft.dpi_ sets the scale, for all monitors, and *XMODIFIERS* names the input
+method. It lacks these:
+
+- Shadows and translucency. Transparent parts of a window are cut out. A window
+  that draws its own frame is resized by its outermost four pixels.
+- Dragging and dropping beyond the window in which the drag began.
+- Touch, pens and gestures. A finger or a pen is a mouse, and scrolling goes by
+  whole steps.
+- Passing the window manager's shortcuts on to a program.
+- Surrounding text for the input method.
+- The cursor shapes that SDL has no name for, which show as the nearest it has.
 
 # LOGGING IN
 

@@ -32,5 +32,16 @@ executable(
 	'sound/stream.c',
 	'terminal.c',
 	dependencies: [display, mwsc_parts, pipewire],
+	export_dynamic: true,
 	install: true,
+)
+
+shared_module(
+	'mwsc-sdl',
+	sdl_sources,
+	name_prefix: '',
+	gnu_symbol_visibility: 'hidden', # or its calls would go to their namesakes for Wayland
+	dependencies: sdl_dependencies,
+	install: true,
+	install_dir: helper_dir,
 )

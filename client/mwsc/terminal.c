@@ -296,7 +296,7 @@ static bool handle_message(void *data, const struct mws_msg *msg, struct mws_fau
 		terminal->told_of_no_display = true;
 		mws_log(MWS_LOG_ERROR,
 			"the command opened a window, which cannot be shown: %s; run mwsc on a "
-			"Wayland desktop, or use --screenshot",
+			"desktop, or use --screenshot",
 			terminal->no_display.text);
 	}
 	return true;
@@ -431,11 +431,11 @@ static bool open_display(struct terminal *terminal)
 	terminal->display = screenshot
 		? display_create_screenshot(screenshot, &display_listener, terminal,
 					    &terminal->no_display)
-		: display_create_wayland(&display_listener, terminal, &terminal->no_display);
+		: display_create(&display_listener, terminal, &terminal->no_display);
 	if (terminal->display || screenshot || !terminal->options->target.greeter_policy)
 		return terminal->display || !screenshot;
 	return mws_fail(&terminal->no_display,
-			"the greeter cannot be shown: %s; run mwsc on a Wayland desktop, or name a "
+			"the greeter cannot be shown: %s; run mwsc on a desktop, or name a "
 			"command",
 			terminal->no_display.text);
 }

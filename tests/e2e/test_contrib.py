@@ -15,6 +15,7 @@ from support.processes import Process, descendants
 def start_contrib_run(sandbox, *command, display=None):
     env = os.environ | {"MWS_ENV": "1", "MWS_BUILD": str(sandbox.install.build)}
     env.pop("WAYLAND_DISPLAY", None)
+    env.pop("DISPLAY", None)
     if display:
         env["WAYLAND_DISPLAY"] = str(display.host.runtime / display.host.env["WAYLAND_DISPLAY"])
     sandbox.started.append(Process("contrib/run", [SOURCE / "contrib/run", *command], env=env))

@@ -36,6 +36,10 @@ struct display {
 	bool attached, waiting, done;
 };
 
+typedef struct display *display_creator(const struct display_listener *listener, void *data,
+					struct mws_error *error);
+display_creator display_create_wayland, display_create_sdl;
+
 bool display_init(struct display *display, const struct display_impl *impl,
 		  const struct display_listener *listener, void *data, struct mws_error *error);
 
@@ -46,3 +50,13 @@ void display_finish(struct display *display, const struct mws_error *error);
 /* Null if the window has nothing fit to show. */
 const struct mws_picture *display_find_picture(const struct display *display,
 					       const struct mws_window *window);
+
+#define DISPLAY_TITLE_SIZE (MWS_MAX_TITLE + 64)
+
+/* A top-level's own, and word of any trouble with its program or its host. */
+void display_get_title(const struct display *display, const struct mws_window *window,
+		       char title[DISPLAY_TITLE_SIZE]);
+/* The user has closed a top-level. */
+void display_close_window(struct display *display, uint32_t window_id);
+/* From the pictures' premultiplied ARGB to straight alpha. */
+void display_unpremultiply(uint32_t *pixels, size_t count);

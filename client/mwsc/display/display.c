@@ -1,6 +1,7 @@
 #include "client/mwsc/display/backend.h"
 
 #include "protocol/transfer/transfers.h"
+#include <stdio.h>
 
 bool display_init(struct display *display, const struct display_impl *impl,
 		  const struct display_listener *listener, void *data, struct mws_error *error)
@@ -38,6 +39,36 @@ const struct mws_picture *display_find_picture(const struct display *display,
 					       const struct mws_window *window)
 {
 	return mws_pictures_find(mws_windows_get_pictures(display->windows), window->id);
+}
+
+void display_get_title(const struct display *display, const struct mws_window *window,
+		       char title[DISPLAY_TITLE_SIZE])
+{
+	snprintf(title, DISPLAY_TITLE_SIZE, "%s%s%s", display->waiting ? "[reconnecting] " : "",
+		 window->title, window->info.states & MWS_STATE_HUNG ? " (not responding)" : "");
+}
+
+void display_close_window(struct display *display, uint32_t window_id)
+{
+	if (!display->attached)
+		display->listener->detach(display->data);
+	display_send(
+		display,
+		&(struct mws_msg){ .type = MWS_WINDOW_CLOSE, .window_close.window_id = window_id });
+}
+
+void display_unpremultiply(uint32_t *pixels, size_t count)
+{
+	for (uint32_t *pixel = pixels; pixel < pixels + count; pixel++) {
+		uint32_t alpha = *pixel >> 24, straight = alpha << 24;
+		if (alpha == 0 || alpha == 255)
+			continue;
+		for (int shift = 0; shift < 24; shift += 8)
+			straight |=
+				MWS_MIN(255, ((*pixel >> shift & 255) * 255 + alpha / 2) / alpha)
+				<< shift;
+		*pixel = straight;
+	}
 }
 
 void display_attach(struct display *display, uint32_t seat_id, uint32_t capabilities,

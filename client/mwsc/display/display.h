@@ -16,8 +16,9 @@ struct display_listener {
 	void (*detach)(void *data);
 };
 
-struct display *display_create_wayland(const struct display_listener *listener, void *data,
-				       struct mws_error *error);
+/* On the user's desktop: Wayland if there is one, or else X11. */
+struct display *display_create(const struct display_listener *listener, void *data,
+			       struct mws_error *error);
 struct display *display_create_screenshot(const char *path, const struct display_listener *listener,
 					  void *data, struct mws_error *error);
 void display_destroy(struct display *display);

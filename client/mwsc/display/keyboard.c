@@ -3,6 +3,9 @@
 #include "client/mwsc/display/chord.h"
 #include <zstd.h>
 
+/* A copy reaches us a round trip after its key, by when the user may have turned elsewhere. */
+#define LATE_COPY_US MWS_SECOND
+
 enum {
 	KEYMAP_PART_SIZE = 16000,
 	KEYMAP_ZSTD_LEVEL = 3,
@@ -168,6 +171,11 @@ void keyboard_announce(struct keyboard *keyboard)
 	keyboard->held_count = 0;
 	keyboard->entering = keyboard->window_id != 0;
 	keyboard_flush_focus(keyboard);
+}
+
+bool keyboard_may_copy(const struct keyboard *keyboard)
+{
+	return keyboard->window_id || mws_now_us() - keyboard->input->last_us < LATE_COPY_US;
 }
 
 void keyboard_finish(struct keyboard *keyboard)

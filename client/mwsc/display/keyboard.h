@@ -50,3 +50,6 @@ void keyboard_flush_focus(struct keyboard *keyboard);
 /* Tells the session of a key that is still down, if the deadline has come. */
 void keyboard_confirm_held(struct keyboard *keyboard);
 int64_t keyboard_get_deadline_us(const struct keyboard *keyboard);
+
+/* Whether the user is, or has only just been, in one of the session's windows. */
+bool keyboard_may_copy(const struct keyboard *keyboard);

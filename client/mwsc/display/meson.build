@@ -33,6 +33,7 @@ display = declare_dependency(
 	dependencies: display_dependencies,
 	link_with: static_library(
 		'mwsc-display',
+		'choose.c',
 		'chord.c',
 		'display.c',
 		'input.c',
@@ -62,6 +63,36 @@ display = declare_dependency(
 		'wayland/wishes.c',
 		wayland_generators['client-header'].process(display_protocols),
 		wayland_generators['private-code'].process(display_protocols),
+		c_args: '-DMWS_HELPER_DIR_FROM_BIN="@0@"'.format(helper_dir_from_bin),
 		dependencies: display_dependencies,
 	),
 )
+
+placement_source = files('placement.c')
+
+sdl_sources = placement_source + files(
+	'sdl/backend.c',
+	'sdl/canvas.c',
+	'sdl/clipboard.c',
+	'sdl/cursor.c',
+	'sdl/desktop.c',
+	'sdl/keys.c',
+	'sdl/mouse.c',
+	'sdl/popup.c',
+	'sdl/selection.c',
+	'sdl/toplevel.c',
+)
+sdl_sources += wayland_generators['client-header'].process(
+	wayland_protocols / 'staging/cursor-shape/cursor-shape-v1.xml',
+)
+
+# What the module takes from the rest of the project, it finds in mwsc.
+sdl_dependencies = [
+	windows.partial_dependency(compile_args: true, includes: true),
+	libm,
+	pixman,
+	wayland_server,
+]
+foreach name : ['sdl3', 'x11', 'x11-xcb', 'xcb-xfixes', 'xext', 'xi', 'xkbcommon-x11']
+	sdl_dependencies += dependency(name, required: get_option('x11-terminal'), disabler: true)
+endforeach

@@ -19,17 +19,6 @@ struct screenshot {
 	bool exact;
 };
 
-static void unpremultiply(uint32_t *pixel)
-{
-	uint32_t alpha = *pixel >> 24, straight = alpha << 24;
-	if (alpha == 0 || alpha == 255)
-		return;
-	for (int shift = 0; shift < 24; shift += 8)
-		straight |= MWS_MIN(255, ((*pixel >> shift & 255) * 255 + alpha / 2) / alpha)
-			<< shift;
-	*pixel = straight;
-}
-
 /* The window's geometry in pixels: the picture without its shadow. */
 static struct mws_image crop(const struct mws_image *image, const struct mws_msg_draw_shape *shape)
 {
@@ -51,8 +40,7 @@ static void save(struct screenshot *shot)
 {
 	if (shot->display.done)
 		return;
-	for (size_t i = 0; i < shot->image.stride * shot->image.height; i++)
-		unpremultiply(&shot->image.pixels[i]);
+	display_unpremultiply(shot->image.pixels, shot->image.stride * shot->image.height);
 	struct mws_image image = crop(&shot->image, &shot->shape);
 	png_image png = {
 		.version = PNG_IMAGE_VERSION,

@@ -7,9 +7,6 @@
 #include <string.h>
 #include <unistd.h>
 
-/* A copy reaches us a round trip after its key, by when the user may have turned elsewhere. */
-#define LATE_COPY_US MWS_SECOND
-
 static bool is_primary(const struct clipboard_selection *selection)
 {
 	return selection == &selection->clipboard->selections[MWS_SELECTION_PRIMARY];
@@ -279,9 +276,7 @@ static bool take_session_offer(struct clipboard *clipboard, const struct mws_msg
 	struct clipboard_selection *selection = &clipboard->selections[offer->selection];
 	drop_source(selection);
 	selection->source_id = offer->offer_id;
-	const struct seat *seat = clipboard->seat;
-	if (offer->offer_id &&
-	    (seat->keyboard.window_id || mws_now_us() - seat->input.last_us < LATE_COPY_US))
+	if (offer->offer_id && keyboard_may_copy(&clipboard->seat->keyboard))
 		create_source(selection, offer->types);
 	return true;
 }

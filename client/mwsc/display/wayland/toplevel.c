@@ -3,12 +3,9 @@
 #include "client/mwsc/display/wayland/frame.h"
 #include "client/mwsc/display/wayland/place.h"
 #include "client/mwsc/display/wayland/wishes.h"
-#include <stdio.h>
 #include <string.h>
 
 #define PROBE_US MWS_SECOND
-#define WAITING_PREFIX "[reconnecting] "
-#define HUNG_SUFFIX " (not responding)"
 
 static void send_state(struct window *window)
 {
@@ -94,12 +91,7 @@ static void handle_configure(void *data, struct xdg_toplevel *xdg, int32_t width
 
 void toplevel_close(struct window *window)
 {
-	struct display *display = window->desktop->display;
-	if (!display->attached)
-		display->listener->detach(display->data);
-	display_send(display,
-		     &(struct mws_msg){ .type = MWS_WINDOW_CLOSE,
-					.window_close.window_id = window->state.window_id });
+	display_close_window(window->desktop->display, window->state.window_id);
 }
 
 static void handle_close(void *data, struct xdg_toplevel *xdg)
@@ -186,10 +178,8 @@ void toplevel_describe(struct window *window)
 	if (!window->toplevel.xdg)
 		create(window);
 	struct xdg_toplevel *xdg = window->toplevel.xdg;
-	char title[sizeof(WAITING_PREFIX) + sizeof(remote->title) + sizeof(HUNG_SUFFIX)];
-	snprintf(title, sizeof(title), "%s%s%s",
-		 window->desktop->display->waiting ? WAITING_PREFIX : "", remote->title,
-		 remote->info.states & MWS_STATE_HUNG ? HUNG_SUFFIX : "");
+	char title[DISPLAY_TITLE_SIZE];
+	display_get_title(window->desktop->display, remote, title);
 	wishes_describe(window);
 	xdg_toplevel_set_app_id(xdg, remote->app_id);
 	name_parent(window);
