@@ -146,12 +146,14 @@ static bool queue_x11_event(void *data, XEvent *event)
 	int type = event->type;
 	bool wanted = (type >= KeyPress && type <= FocusOut) || type == MapNotify ||
 		type == sdl->keys.xkb_event;
-	XEvent *copy = wanted ? SDL_malloc(sizeof(*copy)) : NULL;
-	if (copy) {
-		*copy = *event;
-		if (!SDL_PushEvent(&(SDL_Event){ .user = { SDL_EVENT_USER, .data1 = copy } }))
-			SDL_free(copy);
+	SDL_Event carrier = { .type = SDL_EVENT_USER };
+	carrier.user.data1 = wanted ? SDL_malloc(sizeof(*event)) : NULL;
+	if (carrier.user.data1) {
+		memcpy(carrier.user.data1, event, sizeof(*event));
+		if (!SDL_PushEvent(&carrier))
+			SDL_free(carrier.user.data1);
 	}
+	// NOLINTNEXTLINE(clang-analyzer-unix.Malloc): handle_event frees it
 	return mouse_shares(&sdl->mouse, event);
 }
 
