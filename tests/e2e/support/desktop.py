@@ -167,7 +167,11 @@ class Desktop:
         def find():
             return next((n for n in self.nodes() if fields.items() <= n.items()), None)
 
-        return Window(self, self.until(find, f"a window with {fields}")["id"])
+        window = Window(self, self.until(find, f"a window with {fields}")["id"])
+        # Sway lists a window before it shows it, and until then a click goes to the desktop.
+        # Only this field is of the state on the screen, and it starts at 0.
+        eventually(lambda: not (now := window.node) or now["current_border_width"], "it to show")
+        return window
 
     # The screen
 
