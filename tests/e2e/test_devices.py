@@ -1,12 +1,14 @@
 """Touch, pens, touchpad gestures and fine wheels reach a remote program as they do a local one."""
 
 import itertools
+from pathlib import Path
 
 import pytest
 
 from support.desktop import BUTTON_LEFT, BUTTON_RIGHT, Desktop
 
 BUTTON_STYLUS, BUTTON_STYLUS_2 = 0x14B, 0x14C
+SKETCH = Path(__file__).with_name("programs") / "sketch.py"
 SIZE, MARGIN = (320, 240), 10
 
 # How many of an event's first arguments are serials and times, which differ from run to run.
@@ -218,3 +220,40 @@ def test_a_gesture_is_cancelled_when_the_terminal_dies(desktop, terminal):
 def test_a_program_sees_a_touch_screen_only_if_the_terminal_has_one(laptop, terminal, gadgets):
     Desktop(laptop, gadgets=gadgets)
     terminal.puppet().expect(f"touch-screen {int(gadgets)}")
+
+
+def test_a_gtk_program_draws_and_zooms(desktop, terminal, workstation):
+    mwsc = terminal.start("python3", workstation.host.write("sketch.py", SKETCH.read_text()))
+    rect = desktop.window("sketch").rect
+    desktop.gadget("pen", "near", 1, rect.at(20, 30))
+    desktop.gadget("pen", "tip", 1)
+    # GTK gives each motion the axes of the one before.
+    for x in (59, 60):
+        desktop.gadget("pen", "move", rect.at(x, 70), 0.75, 0, 45)
+    mwsc.out.expect("pen 60 70 0.75 0.50")
+    desktop.gadget("pen", "tip", 0)
+    desktop.gadget("pen", "near", 0)
+
+    touch(desktop, ("down", 0, rect.at(100, 100)), ("down", 1, rect.at(150, 100)))
+    touch(desktop, ("move", 1, rect.at(250, 100)))
+    mwsc.out.expect("zoom 3.0")
+    touch(desktop, ("up", 0), ("up", 1))
+
+    desktop.move(*rect.at(50, 50))
+    desktop.gadget("touchpad", "pinch-begin", 2)
+    desktop.gadget("touchpad", "pinch", 2, 0, 0, 0.5, 0)
+    mwsc.out.expect("zoom 0.5")
+
+
+def test_an_x11_program_takes_a_finger_and_a_pen(desktop, terminal, workstation):
+    script = 'wm title . x11; bind . <Button-1> {puts "click %x %y"}'
+    mwsc = terminal.start("wish", workstation.host.write("script.tcl", script))
+    rect = desktop.window("x11").rect
+    touch(desktop, ("down", 0, rect.at(20.5, 30.5)))
+    touch(desktop, ("up", 0))
+    # Xwayland rounds a finger's place twice.
+    mwsc.out.expect("click (19|20) (29|30)")
+    desktop.gadget("pen", "near", 1, rect.at(60.5, 70.5))
+    desktop.gadget("pen", "move", rect.at(60.5, 70.5), 0.5)
+    desktop.gadget("pen", "tip", 1)
+    mwsc.out.expect("click 60 70")

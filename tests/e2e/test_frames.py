@@ -2,12 +2,14 @@
 
 import pytest
 
+from support.desktop import Rect
 from support.events import eventually
 from support.tk import BLUE, MENUS, RED, patch, wish
 
 pytestmark = pytest.mark.slow
 
 WIDTH = 1000
+SHAPE_WAIT = 6
 
 
 @pytest.fixture
@@ -46,3 +48,17 @@ def test_the_frame_maximises_and_closes_and_menus_stay_in_place(
     desktop.move(*window.at(WIDTH - 12, -12))
     desktop.click()
     assert mwsc.finish() == 0
+
+
+def test_a_named_cursor_is_animated_where_the_desktop_has_no_shapes(desktop, weston, terminal):
+    puppet = terminal.puppet(env={"XCURSOR_THEME": "Adwaita"})
+    puppet.open(0, "busy", (100, 100), "flat", 0x00FF00, before=["fullscreen 0 1"])
+    desktop.watch(lambda pixels: (pixels[400, 640] == (0, 255, 0)).all(), "the window")
+    desktop.move(640, 400)
+    desktop.move(641, 400)
+    puppet.expect("enter 0 .*")
+    puppet.do("shape", SHAPE_WAIT)
+    around, seen = Rect(620, 380, 40, 40), set()
+    for _ in range(8):
+        frame = desktop.watch(lambda p: p.tobytes() not in seen, "a frame", around, cursor=True)
+        seen.add(frame.tobytes())

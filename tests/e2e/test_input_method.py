@@ -1,11 +1,15 @@
 """Composing with the terminal's input method, which here is the robot."""
 
+from pathlib import Path
+
 import numpy as np
 import pytest
 
-from support.desktop import Rect
+from support.desktop import Desktop, Rect
+from support.events import eventually
 from support.foot import Foot
 from support.sessions import detach
+from support.xdesktop import XDesktop
 
 MAGENTA = (255, 0, 255)
 HINT_SPELLCHECK, PURPOSE_NAME = 2, 7
@@ -117,3 +121,50 @@ def test_composing_goes_on_after_a_resume(desktop, terminal, editor, method):
     method.expect("surrounding 5 5 after")
     method.do("insert", 0, 0, "再")
     editor.expect("text_input.commit_string 再")
+
+
+def start_fcitx(laptop):
+    """Fcitx 5 with Anthy, which turns Latin letters into kana, and Space those into kanji."""
+    group = "[Groups/0]\nName=Default\nDefault Layout=us\nDefaultIM=anthy\n"
+    items = "[Groups/0/Items/0]\nName=keyboard-us\n[Groups/0/Items/1]\nName=anthy\n"
+    laptop.write(".config/fcitx5/profile", f"{group}{items}[GroupOrder]\n0=Default\n")
+    laptop.write(".config/fcitx5/config", "[Behavior]\nActiveByDefault=True\n")
+    fcitx = laptop.start("fcitx5", "--disable=dbus,notifications", "--verbose=default=4")
+    fcitx.err.expect("Loaded addon classicui")
+    return fcitx
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("kind", [Desktop, XDesktop], ids=["wayland", "x11"])
+def test_fcitx_writes_kanji_in_gtk(laptop, terminal, workstation, kind):
+    desktop = kind(laptop)
+    laptop.env["XMODIFIERS"] = "@im=fcitx"
+    fcitx = start_fcitx(laptop)
+    sketch = Path(__file__).with_name("programs") / "sketch.py"
+    sketch = workstation.host.write("sketch.py", sketch.read_text())
+    mwsc = terminal.start("python3", sketch, env={"MWS_DEBUG": "wire"})
+    desktop.window("sketch")
+    mwsc.err.expect("TEXT_FIELD")
+    fcitx.err.expect("Loaded addon anthy")
+    desktop.type("nihongo ")
+    # On X11, Fcitx draws the pre-edit itself.
+    if kind is Desktop:
+        mwsc.out.expect("preedit にほんご")
+        mwsc.out.expect("preedit 日本語")
+    desktop.tap("Return")
+    mwsc.out.expect("text 日本語")
+    desktop.tap("BackSpace")
+    mwsc.out.expect("text 日本$")
+
+
+@pytest.mark.slow
+def test_fcitx_writes_kanji_in_kate(desktop, laptop, terminal, workstation):
+    fcitx = start_fcitx(laptop)
+    notes = workstation.host.write("notes.txt", "")
+    terminal.start("kate", notes.name)
+    window = desktop.window(app_id="org.kde.kate")
+    desktop.until(lambda: notes.name in window.node["name"], "the file's name in the title")
+    fcitx.err.expect("Loaded addon anthy")
+    desktop.type("nihongo \n")
+    desktop.tap("Control_L", "s")
+    eventually(lambda: notes.read_text().strip() == "日本語", "the kanji in the file")

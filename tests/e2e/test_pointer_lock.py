@@ -1,9 +1,12 @@
 """A game may hold the pointer and read the mouse, and the user can always take it back."""
 
+from pathlib import Path
+
 import pytest
 
 from support.desktop import Desktop
 
+AIM = Path(__file__).with_name("programs") / "aim.py"
 LOCKED, UNLOCKED = "locked_pointer.locked", "locked_pointer.unlocked"
 
 
@@ -96,3 +99,18 @@ def test_a_host_that_does_not_answer_cannot_keep_the_pointer(desktop, game, rela
     window.until(name="[reconnecting] game")
     push(desktop, 400, 0)
     local.expect("enter 0 50 50")
+
+
+@pytest.mark.parametrize("driver", ["wayland", "x11"])
+def test_an_sdl_game(desktop, terminal, workstation, driver):
+    game = workstation.host.write("aim.py", AIM.read_text())
+    mwsc = terminal.start(f"SDL_VIDEO_DRIVER={driver} python3 {game}", env={"MWS_DEBUG": "wire"})
+    desktop.move(*desktop.window("aim").rect.at(200, 150))
+    desktop.click()
+    mwsc.err.expect("POINTER_LOCK.* lock=1")
+    desktop.tap("a")
+    mwsc.out.expect(r"\d+")
+    for _ in range(100):
+        push(desktop, 200, 0)
+    desktop.tap("a")
+    assert mwsc.out.expect(r"-?\d+")[0] == "10000"

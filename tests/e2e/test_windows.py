@@ -4,6 +4,7 @@ import numpy as np
 import pytest
 
 from support.desktop import Desktop, Rect
+from support.puppet import STAMP_SIZE, read_stamp
 
 SIZE = (300, 200)
 BOTTOM_RIGHT_EDGES = 10
@@ -216,3 +217,16 @@ def test_cursors(desktop, puppet, window):
     for shape in (SHAPE_TEXT, SHAPE_WAIT):
         puppet.do("shape", shape)
         shown.append(desktop.watch(is_new, "another shape", around, cursor=True))
+
+
+def test_an_animated_cursor_keeps_moving(desktop, puppet, window):
+    desktop.move(*window.rect.at(50, 50))
+    puppet.expect("enter 0 .*")
+    puppet.do("cursor 1 0 0")
+    puppet.paint(1, STAMP_SIZE, "stamp")
+    puppet.do("animate", 1, 20)
+    where = Rect(*window.rect.at(50, 50), *STAMP_SIZE)
+    phases = set()
+    for _ in range(10):
+        pixels = desktop.watch(lambda p: read_stamp(p) not in phases, "a frame", where, cursor=True)
+        phases.add(read_stamp(pixels))

@@ -28,8 +28,8 @@ def string(data, width=1):
     return len(data).to_bytes(width) + data
 
 
-def query():
-    return message(QUERY, struct.pack(">HBIB", 1, 0, 0, 0))
+def query(capabilities=0):
+    return message(QUERY, struct.pack(">HBIB", 1, 0, capabilities, 0))
 
 
 def exec_request(command, exec_id=1):
@@ -70,8 +70,8 @@ class RawTerminal:
     def expect_close(self):
         assert self.process.out.expect("ended (.*)")[1] == "the connection was closed"
 
-    def greet(self):
-        self.send(query())
+    def greet(self, capabilities=0):
+        self.send(query(capabilities))
         self.nonce = self.expect(AUTH_NONCE)
         self.expect(AUTH_CHALLENGE)
 
