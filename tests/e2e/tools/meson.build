@@ -76,3 +76,9 @@ executable('mws-sandbox-probe', 'sandbox-probe.c', dependencies: sandbox)
 shared_module('mws-security-key', 'security-key.c', name_prefix: '', dependencies: libcrypto)
 shared_module('mws-pam-code', 'pam-code.c', name_prefix: '', dependencies: cc.find_library('pam'))
 executable('mws-sound-probe', 'sound-probe.c', dependencies: [libpipewire, libm])
+
+executable(
+	'mws-swapper',
+	files('swapper/main.c', 'swapper/vulkan.c', 'swapper/window.c'),
+	dependencies: [dependency('vulkan'), dependency('xcb'), mws, tool],
+)

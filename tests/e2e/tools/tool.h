@@ -23,6 +23,8 @@ const char *tool_rest(void);
 void tool_say(const char *format, ...) MWS_PRINTF(1, 2);
 _Noreturn void tool_die(const char *format, ...) MWS_PRINTF(1, 2);
 
+/* Through a socket, commands still arrive when the link or the terminal is gone. */
+void tool_take_commands_from(const char *path);
 void tool_connect(void);
 /* Binds the first such global, at this version or else the highest that it has. */
 void *tool_bind(const struct wl_interface *interface, uint32_t version);
