@@ -19,9 +19,7 @@
 void track_init(struct track *track, struct canvas_shared *shared, struct video_pool *pool,
 		enum MwsEncoding encoding, uint32_t window_id, uint16_t stream)
 {
-	*track = (struct track){ .pool = pool,
-				 .policy = { .encoding = encoding,
-					     .av1_pixels_per_s = mws_av1_guess_pixels_per_s() } };
+	*track = (struct track){ .pool = pool, .policy = { .encoding = encoding } };
 	canvas_init(&track->canvas, shared, window_id, stream);
 	pixman_region32_init(&track->damage);
 }
@@ -131,6 +129,7 @@ static struct mws_box consider_video(struct track *track, bool inside, int64_t n
 		.link_bytes_per_s = track->canvas.shared->outlet->budget.bytes_per_s,
 		.now_us = now_us,
 	};
+	track->policy.av1_pixels_per_s = mws_av1_guess_pixels_per_s();
 	struct mws_box box = policy_choose(&track->policy, &sample);
 	bool same = memcmp(&box, &shadow->hole, sizeof(box)) == 0;
 	if (!shadow->alpha && (inside || !same))

@@ -8,6 +8,22 @@
 #include "protocol/util/log.h"
 #include "protocol/wire/buffer.h"
 
+/* A frame may also be of this size, with the picture at its top left. */
+static inline int mws_av1_padded_width(int width)
+{
+	return (width + 63) / 64 * 64;
+}
+
+static inline int mws_av1_padded_height(int height)
+{
+	return (height + 15) / 16 * 16;
+}
+
+/*
+ * Before the load: has it try this render node's encoder. Each video then goes there if it can,
+ * and to software when it cannot, at any frame. The text must last.
+ */
+void mws_av1_use_gpu(const char *node);
 /* Loads libavcodec, which takes a while the first time. Any thread may call it. */
 bool mws_av1_load(struct mws_error *error);
 /* How fast this machine may be expected to encode. Needs no load. */
@@ -35,7 +51,7 @@ bool mws_av1_encode(struct mws_av1_encoder *encoder, size_t target_size, bool ke
 
 struct mws_av1_decoder;
 
-/* Refuses frames of any other size or format. Quick, as for the encoder. */
+/* Refuses frames of any other size, padding aside, or format. Quick, as for the encoder. */
 struct mws_av1_decoder *mws_av1_decoder_create(int width, int height);
 void mws_av1_decoder_destroy(struct mws_av1_decoder *decoder);
 /* Trusts nothing in bytes. After a failure, only a key frame will do. */

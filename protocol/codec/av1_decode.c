@@ -39,7 +39,8 @@ static int open_context(struct mws_av1_decoder *decoder)
 {
 	Dav1dSettings settings;
 	dav1d_default_settings(&settings);
-	settings.frame_size_limit = decoder->width * decoder->height;
+	settings.frame_size_limit =
+		mws_av1_padded_width(decoder->width) * mws_av1_padded_height(decoder->height);
 	settings.n_threads =
 		MWS_MIN(1 + settings.frame_size_limit / PIXELS_PER_THREAD, MAX_THREADS);
 	settings.max_frame_delay = 1;
@@ -74,8 +75,10 @@ bool mws_av1_decode(struct mws_av1_decoder *decoder, struct mws_bytes bytes,
 	if (result < 0)
 		return mws_fail(error, "dav1d: %s", strerror(-result));
 	const Dav1dPictureParameters *format = &decoder->picture.p;
-	if (format->w != decoder->width || format->h != decoder->height || format->bpc != 8 ||
-	    format->layout != DAV1D_PIXEL_LAYOUT_I420)
+	bool exact = format->w == decoder->width && format->h == decoder->height;
+	bool padded = format->w == mws_av1_padded_width(decoder->width) &&
+		format->h == mws_av1_padded_height(decoder->height);
+	if (!(exact || padded) || format->bpc != 8 || format->layout != DAV1D_PIXEL_LAYOUT_I420)
 		return mws_fail(error, "the frame is not %dx%d in 8-bit 4:2:0", decoder->width,
 				decoder->height);
 	return true;

@@ -1,12 +1,11 @@
 #include "protocol/codec/av1.h"
 
-#include <dlfcn.h>
-#include <libavcodec/avcodec.h>
+#include "protocol/codec/av1_hardware.h"
+#include "protocol/codec/av1_trial.h"
 #include <libyuv/convert_from_argb.h>
 #include <pthread.h>
 #include <sched.h>
-
-#define LIBRARY "libavcodec.so." AV_STRINGIFY(LIBAVCODEC_VERSION_MAJOR)
+#include <stdatomic.h>
 
 /*
  * libavcodec passes no change of bit rate on to libaom. So the rate stays as it was opened, and a
@@ -23,6 +22,8 @@
 #define PIXELS_PER_THREAD (320 * 240)
 #define MAX_THREADS 8
 #define CORE_PIXELS_PER_S 16000000
+/* 4K at 30 frames a second, the copy to the GPU included. */
+#define GPU_PIXELS_PER_S 250000000
 
 /* Everything that costs more time than it saves bits, when a frame is due in milliseconds. */
 #define AOM_PARAMS \
@@ -34,32 +35,16 @@
 	"enable-diff-wtd-comp=0:enable-interintra-comp=0:enable-intrabc=0:enable-palette=0:" \
 	"enable-tx64=0:enable-restoration=0:enable-cdef=0"
 
-/* The library brings a hundred others with it, so a session that shows no video never loads it. */
-#define FUNCTIONS(X) \
-	X(av_dict_free) \
-	X(av_dict_set) \
-	X(av_frame_alloc) \
-	X(av_frame_free) \
-	X(av_frame_get_buffer) \
-	X(av_log_set_level) \
-	X(av_packet_alloc) \
-	X(av_packet_free) \
-	X(av_strerror) \
-	X(avcodec_alloc_context3) \
-	X(avcodec_find_encoder_by_name) \
-	X(avcodec_free_context) \
-	X(avcodec_open2) \
-	X(avcodec_receive_packet) \
-	X(avcodec_send_frame)
-
 static struct {
-#define DECLARE(name) __typeof__(name) *(name);
-	FUNCTIONS(DECLARE)
 	const AVCodec *codec;
 	struct mws_error error;
+	const char *gpu_node;
+	atomic_bool probed;
 } lib;
 
 struct mws_av1_encoder {
+	struct mws_av1_hardware
+		*hardware; /* while there is one, it codes in place of the context */
 	AVCodecContext *context;
 	AVFrame *frame;
 	AVPacket *packet;
@@ -67,19 +52,31 @@ struct mws_av1_encoder {
 	size_t recent_size; /* the average target */
 };
 
+static bool try_hardware(struct mws_error *error)
+{
+	struct mws_av1_encoder *encoder =
+		mws_av1_encoder_create(MWS_AV1_TRIAL_WIDTH, MWS_AV1_TRIAL_HEIGHT);
+	bool good = encoder && mws_av1_trial(encoder, error) &&
+		(encoder->hardware || mws_fail(error, "it did not code the trial"));
+	mws_av1_encoder_destroy(encoder);
+	return good;
+}
+
 static void load_once(void)
 {
-	void *handle = dlopen(LIBRARY, RTLD_LAZY | RTLD_LOCAL);
-	bool found = handle;
-#define FIND(name) found = found && (lib.name = dlsym(handle, #name));
-	FUNCTIONS(FIND)
-	if (!found) {
-		mws_fail(&lib.error, "%s", dlerror());
-		return;
+	if (mws_libav_load(&lib.error) &&
+	    !(lib.codec = mws_libav.avcodec_find_encoder_by_name("libaom-av1")))
+		mws_fail(&lib.error, MWS_LIBAV_NAME " was built without libaom");
+	if (lib.codec && lib.gpu_node) {
+		const char *name = mws_av1_hardware_probe(lib.gpu_node, try_hardware);
+		mws_log(MWS_LOG_INFO, "coding video with %s", name ? name : "libaom, in software");
 	}
-	lib.av_log_set_level(AV_LOG_QUIET);
-	if (!(lib.codec = lib.avcodec_find_encoder_by_name("libaom-av1")))
-		mws_fail(&lib.error, LIBRARY " was built without libaom");
+	lib.probed = true;
+}
+
+void mws_av1_use_gpu(const char *node)
+{
+	lib.gpu_node = node;
 }
 
 bool mws_av1_load(struct mws_error *error)
@@ -95,14 +92,10 @@ struct mws_av1_encoder *mws_av1_encoder_create(int width, int height)
 	struct mws_av1_encoder *encoder = calloc(1, sizeof(*encoder));
 	if (!encoder)
 		return NULL;
-	encoder->packet = lib.av_packet_alloc();
-	AVFrame *frame = encoder->frame = lib.av_frame_alloc();
-	if (frame) {
-		frame->format = AV_PIX_FMT_YUV420P;
-		frame->width = width;
-		frame->height = height;
-	}
-	if (!encoder->packet || !frame || lib.av_frame_get_buffer(frame, 0) < 0) {
+	encoder->packet = mws_libav.av_packet_alloc();
+	encoder->frame = mws_libav_frame_create(AV_PIX_FMT_YUV420P, width, height);
+	encoder->hardware = mws_av1_hardware_create(width, height);
+	if (!encoder->packet || !encoder->frame) {
 		mws_av1_encoder_destroy(encoder);
 		return NULL;
 	}
@@ -113,9 +106,10 @@ void mws_av1_encoder_destroy(struct mws_av1_encoder *encoder)
 {
 	if (!encoder)
 		return;
-	lib.avcodec_free_context(&encoder->context);
-	lib.av_frame_free(&encoder->frame);
-	lib.av_packet_free(&encoder->packet);
+	mws_av1_hardware_destroy(encoder->hardware);
+	mws_libav.avcodec_free_context(&encoder->context);
+	mws_libav.av_frame_free(&encoder->frame);
+	mws_libav.av_packet_free(&encoder->packet);
 	free(encoder);
 }
 
@@ -129,13 +123,18 @@ void mws_av1_encoder_set_image(struct mws_av1_encoder *encoder, const struct mws
 
 static int usable_cores(void)
 {
+	static atomic_int count;
 	cpu_set_t cores;
-	int count = sched_getaffinity(0, sizeof(cores), &cores) == 0 ? CPU_COUNT(&cores) : 1;
+	if (!count)
+		count = sched_getaffinity(0, sizeof(cores), &cores) == 0 ? CPU_COUNT(&cores) : 1;
 	return MWS_MIN(count, MAX_THREADS);
 }
 
 int64_t mws_av1_guess_pixels_per_s(void)
 {
+	/* A GPU gets the benefit of the doubt, or a fast link would never have it tried. */
+	if (lib.probed ? mws_av1_hardware_works() : lib.gpu_node != NULL)
+		return GPU_PIXELS_PER_S;
 	return (int64_t)usable_cores() * CORE_PIXELS_PER_S;
 }
 
@@ -147,40 +146,28 @@ static int thread_count(const AVFrame *frame)
 
 static int open_context(struct mws_av1_encoder *encoder, size_t usual_size)
 {
-	lib.avcodec_free_context(&encoder->context);
-	AVCodecContext *context = encoder->context = lib.avcodec_alloc_context3(lib.codec);
+	mws_libav.avcodec_free_context(&encoder->context);
+	AVCodecContext *context = encoder->context = mws_libav_context_create(
+		lib.codec, encoder->frame, usual_size, USUAL_FPS, BUFFER_FRAMES);
 	if (!context)
 		return AVERROR(ENOMEM);
 	encoder->usual_size = encoder->recent_size = usual_size;
 	encoder->frame->pts = 0;
-	context->width = encoder->frame->width;
-	context->height = encoder->frame->height;
-	context->pix_fmt = AV_PIX_FMT_YUV420P;
-	context->color_range = AVCOL_RANGE_JPEG;
-	context->colorspace = AVCOL_SPC_SMPTE170M;
-	context->color_primaries = AVCOL_PRI_BT709;
-	context->color_trc = AVCOL_TRC_IEC61966_2_1;
 	context->time_base = (AVRational){ 1, TICKS_PER_S };
-	context->framerate = (AVRational){ USUAL_FPS, 1 };
-	context->bit_rate = (int64_t)usual_size * 8 * USUAL_FPS;
-	context->rc_min_rate = context->rc_max_rate = context->bit_rate;
-	context->rc_buffer_size = usual_size * 8 * BUFFER_FRAMES;
-	context->rc_initial_buffer_occupancy = context->rc_buffer_size * 3 / 4;
 	context->qmin = 4;
 	context->qmax = 63;
-	context->gop_size = context->keyint_min = INT_MAX / 2;
 	context->thread_count = thread_count(encoder->frame);
 
 	AVDictionary *options = NULL;
-	lib.av_dict_set(&options, "usage", "realtime", 0);
-	lib.av_dict_set(&options, "lag-in-frames", "0", 0);
-	lib.av_dict_set(&options, "cpu-used", "8", 0);
-	lib.av_dict_set(&options, "row-mt", "1", 0);
+	mws_libav.av_dict_set(&options, "usage", "realtime", 0);
+	mws_libav.av_dict_set(&options, "lag-in-frames", "0", 0);
+	mws_libav.av_dict_set(&options, "cpu-used", "8", 0);
+	mws_libav.av_dict_set(&options, "row-mt", "1", 0);
 	bool ample = usual_size * 8 > AMPLE_BITS_PER_PIXEL * context->width * context->height;
-	lib.av_dict_set(&options, "aom-params",
-			ample ? AOM_PARAMS ":loopfilter-control=0" : AOM_PARAMS, 0);
-	int result = lib.avcodec_open2(context, lib.codec, &options);
-	lib.av_dict_free(&options);
+	mws_libav.av_dict_set(&options, "aom-params",
+			      ample ? AOM_PARAMS ":loopfilter-control=0" : AOM_PARAMS, 0);
+	int result = mws_libav.avcodec_open2(context, lib.codec, &options);
+	mws_libav.av_dict_free(&options);
 	return result;
 }
 
@@ -201,20 +188,25 @@ static int encode(struct mws_av1_encoder *encoder, size_t target_size, bool key)
 	AVFrame *frame = encoder->frame;
 	frame->duration = TICKS_PER_S / USUAL_FPS * target_size / encoder->usual_size;
 	frame->pict_type = key ? AV_PICTURE_TYPE_I : AV_PICTURE_TYPE_NONE;
-	int result = lib.avcodec_send_frame(encoder->context, frame);
+	int result = mws_libav.avcodec_send_frame(encoder->context, frame);
 	frame->pts += frame->duration;
-	return result < 0 ? result : lib.avcodec_receive_packet(encoder->context, encoder->packet);
+	return result < 0 ? result
+			  : mws_libav.avcodec_receive_packet(encoder->context, encoder->packet);
 }
 
 bool mws_av1_encode(struct mws_av1_encoder *encoder, size_t target_size, bool key,
 		    struct mws_av1_frame *frame, struct mws_error *error)
 {
-	int result = encode(encoder, target_size, key);
-	if (result < 0) {
-		char reason[AV_ERROR_MAX_STRING_SIZE];
-		lib.av_strerror(result, reason, sizeof(reason));
-		return mws_fail(error, "%s: %s", lib.codec->name, reason);
+	if (encoder->hardware &&
+	    !mws_av1_hardware_encode(encoder->hardware, encoder->frame, target_size, key,
+				     encoder->packet, error)) {
+		mws_log(MWS_LOG_DEBUG, "a video goes on in software: %s", error->text);
+		mws_av1_hardware_destroy(encoder->hardware);
+		encoder->hardware = NULL;
 	}
+	int result = encoder->hardware ? 0 : encode(encoder, target_size, key);
+	if (result < 0)
+		return mws_libav_fail(error, lib.codec->name, result);
 	const AVPacket *packet = encoder->packet;
 	*frame = (struct mws_av1_frame){ { packet->data, packet->size },
 					 packet->flags & AV_PKT_FLAG_KEY };

@@ -100,9 +100,11 @@ static void test_a_frame_of_another_size_is_refused(void **state)
 	struct pair pair;
 	pair_init(&pair, 64, 48);
 	struct mws_av1_frame frame = encode(&pair, 1000, true);
-	for (int side = 48; side <= 64; side += 16) {
-		struct mws_av1_decoder *decoder = mws_av1_decoder_create(side, side);
-		assert_false(mws_av1_decode(decoder, frame.bytes, &pair.error));
+	static const int sizes[][2] = { { 65, 48 }, { 64, 49 }, { 64, 32 }, { 64, 33 }, { 1, 47 } };
+	for (size_t i = 0; i < MWS_LENGTH(sizes); i++) {
+		struct mws_av1_decoder *decoder = mws_av1_decoder_create(sizes[i][0], sizes[i][1]);
+		bool is_padding = i >= 3;
+		assert_int_equal(mws_av1_decode(decoder, frame.bytes, &pair.error), is_padding);
 		mws_av1_decoder_destroy(decoder);
 	}
 	pair_finish(&pair);

@@ -4,7 +4,7 @@
 #include "client/lib/pictures.h"
 #include "compositor/encoder/encoder.h"
 
-#define LOOP_WINDOWS 4
+#define LOOP_WINDOWS 10
 
 struct loop_window {
 	struct encoder_window *coded;

@@ -6,3 +6,10 @@ foreach name : ['exact', 'fallback', 'pictures', 'policy', 'video']
 		},
 	}
 endforeach
+
+unit_tests += {
+	'encoder-hardware': {
+		'sources': files('fake_gpu.c', 'loop.c', 'test_hardware.c'),
+		'dependencies': [encoder, paint, pictures, dependency('libavutil')],
+	},
+}

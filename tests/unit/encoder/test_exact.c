@@ -8,7 +8,7 @@
 
 static void do_anything(struct loop *loop, uint64_t *seed)
 {
-	int index = random_between(seed, 0, LOOP_WINDOWS - 1), choice = random_between(seed, 0, 19);
+	int index = random_between(seed, 0, 3), choice = random_between(seed, 0, 19);
 	int width = random_between(seed, 1, 420), height = random_between(seed, 1, 300);
 	struct loop_window *window = &loop->windows[index];
 	if (!window->coded) {
