@@ -12,6 +12,7 @@
 #define DRAIN_POLL_US (10 * MWS_MS)
 #define MAX_DEVICE_DELAY_US (500 * MWS_MS)
 #define MARGIN_STEP_MS 5
+#define URGENT_MARGIN_MS 12
 
 struct speaker {
 	bool is_open;
@@ -199,6 +200,18 @@ static void tell_devices(struct mws_sound *sound)
 		sound->data, &(struct mws_msg){ .type = MWS_AUDIO_DEVICES, .audio_devices = *now });
 }
 
+static void open_speaker(struct mws_sound *sound, int device)
+{
+	const struct mws_audio_format *format = &get_track(sound, device)->format;
+	struct mws_sound_wish wish = { device, format->rate, format->channel_mask,
+				       sound->devices.margin_ms < URGENT_MARGIN_MS };
+	struct mws_error error = { "the session is over" };
+	if (!sound->winding_down && sound->listener->open(sound->data, &wish, &error))
+		sound->speakers[device].is_open = true;
+	else
+		mws_audio_receiver_reject(sound->receiver, device, error.text);
+}
+
 /* A stream is accepted only once its device runs, so that its first sound meets no delay. */
 static int64_t tend_speaker(struct mws_sound *sound, int device, int64_t now_us)
 {
@@ -206,13 +219,8 @@ static int64_t tend_speaker(struct mws_sound *sound, int device, int64_t now_us)
 	const struct mws_audio_track *track = get_track(sound, device);
 	if (track->state == MWS_TRACK_FREE)
 		return MWS_NEVER;
-	struct mws_error error;
-	if (track->state == MWS_TRACK_ASKED && !speaker->is_open) {
-		speaker->is_open = sound->listener->open(sound->data, device, track->format.rate,
-							 track->format.channel_mask, &error);
-		if (!speaker->is_open)
-			mws_audio_receiver_reject(sound->receiver, device, error.text);
-	}
+	if (track->state == MWS_TRACK_ASKED && !speaker->is_open)
+		open_speaker(sound, device);
 	bool is_ending = track->state == MWS_TRACK_CLOSED || sound->winding_down;
 	if (is_ending && !speaker->close_us)
 		speaker->close_us = now_us + MAX_DRAIN_US;
@@ -259,9 +267,10 @@ static void tend_microphone(struct mws_sound *sound, int64_t now_us)
 			sound->sender, wanted.rate, wanted.channel_mask,
 			(struct mws_audio_offer){ sound->caps.sample_rates,
 						  sound->caps.formats & sound->options.formats });
+		struct mws_sound_wish wish = { MWS_SOUND_MICROPHONE, wanted.rate,
+					       wanted.channel_mask, false };
 		struct mws_error error;
-		if (!sound->listener->open(sound->data, MWS_SOUND_MICROPHONE, wanted.rate,
-					   wanted.channel_mask, &error)) {
+		if (!sound->listener->open(sound->data, &wish, &error)) {
 			mws_log(MWS_LOG_ERROR, "cannot open the microphone: %s", error.text);
 			mws_audio_sender_close(sound->sender);
 			sound->recording_rate = 0;
@@ -274,8 +283,10 @@ static void tend_microphone(struct mws_sound *sound, int64_t now_us)
 	pthread_mutex_unlock(&sound->lock);
 	/* The session has rejected every format, so there is nobody to listen for. */
 	if (!mws_audio_sender_get_format(sound->sender) &&
-	    !mws_audio_sender_is_waiting(sound->sender))
+	    !mws_audio_sender_is_waiting(sound->sender)) {
 		sound->recording_rate = 0;
+		end_capture(sound);
+	}
 }
 
 int64_t mws_sound_update(struct mws_sound *sound, const struct mws_assoc_stats *link,

@@ -20,14 +20,19 @@ struct mws_sound_options {
 	int64_t margin_us; /* against late data, if that is more than the link calls for */
 };
 
+struct mws_sound_wish {
+	int device;
+	uint32_t rate, channel_mask;
+	bool is_urgent; /* the link is so quick that the device's own buffer counts */
+};
+
 struct mws_sound_listener {
 	/* It may not call back. */
 	void (*send)(void *data, const struct mws_msg *msg);
 	/* The session's programs use sound, or may soon. Answer with mws_sound_set_devices. */
 	void (*demand)(void *data, bool playing, bool recording);
 	/* Start calling play, or record, for this device. */
-	bool (*open)(void *data, int device, uint32_t rate, uint32_t channel_mask,
-		     struct mws_error *error);
+	bool (*open)(void *data, const struct mws_sound_wish *wish, struct mws_error *error);
 	/* None of those calls may be running when this returns. */
 	void (*close)(void *data, int device);
 };

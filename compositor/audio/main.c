@@ -105,6 +105,7 @@ static bool audio_init(struct audio *audio, struct mws_error *error)
 	/* This thread is in the graph, so it asks for the priority that PipeWire's own would. */
 	struct spa_thread_utils *threads =
 		pw_context_get_object(audio->context, SPA_TYPE_INTERFACE_ThreadUtils);
+	mws_pipewire_hurry_thread();
 	if (threads)
 		spa_thread_utils_acquire_rt(threads, (struct spa_thread *)pthread_self(), -1);
 

@@ -14,9 +14,10 @@ static const char pipewire[] =
 	"  link.max-buffers = 16\n"
 	"  default.clock.rate = 48000\n"
 	"  default.clock.allowed-rates = [ 44100 48000 96000 ]\n"
-	"  default.clock.quantum = 512\n"
+	/* Cycles are rounded down to a power of two: these give 1024 at 44.1 kHz as well. */
+	"  default.clock.quantum = 1120\n"
+	"  default.clock.max-quantum = 1120\n"
 	"  default.clock.min-quantum = 128\n"
-	"  default.clock.max-quantum = 560\n" /* at 44.1 kHz, this still rounds down to 512 */
 	"}\n"
 	"context.spa-libs = {\n"
 	"  audio.convert.* = audioconvert/libspa-audioconvert\n"

@@ -24,10 +24,13 @@ bool budget_update(struct budget *budget, const struct mws_assoc_stats *stats)
 				      .rtt_us = MWS_MIN(stats->rtt_us, UINT32_MAX),
 				      .guessed_bytes_per_s = stats->guessed_bytes_per_s };
 	uint64_t step = waiting ? now.bytes_per_s * STEP_US / MWS_SECOND : 0;
-	if (now.drained_bytes - told->drained_bytes < MWS_MAX(step, MWS_BUDGET_SLACK) &&
+	/* Sound waits for no report, so alone it does not wake the session. */
+	uint64_t sound = waiting ? 0 : budget->untold_sound_bytes;
+	if (now.drained_bytes - told->drained_bytes < MWS_MAX(step, MWS_BUDGET_SLACK) + sound &&
 	    !has_moved(told->bytes_per_s, now.bytes_per_s, 0) &&
 	    !has_moved(told->rtt_us, now.rtt_us, 5 * MWS_MS))
 		return false;
 	budget->told = now;
+	budget->untold_sound_bytes = 0;
 	return true;
 }

@@ -6,6 +6,7 @@
 /* It starts as all zeros. */
 struct budget {
 	uint64_t taken_bytes; /* of all the session's messages that were queued */
+	uint64_t untold_sound_bytes; /* of those, since the last report */
 	struct mws_msg_budget told;
 };
 

@@ -244,6 +244,8 @@ static void read_session(struct relay *relay)
 	struct mws_frame frame;
 	while (!relay->closing && mws_channel_next(relay->session, &frame)) {
 		relay->budget.taken_bytes += frame.bytes.size;
+		if (frame.stream == MWS_STREAM_AUDIO)
+			relay->budget.untold_sound_bytes += frame.bytes.size;
 		uint8_t space[MWS_MARK_SIZE];
 		struct mws_writer writer = { .data = space, .capacity = sizeof(space) };
 		struct mws_frame mark;

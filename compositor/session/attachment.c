@@ -52,12 +52,14 @@ static bool handle_message(void *data, const struct mws_msg *msg, struct mws_fau
 	if (target->is_greeter && !suits_greeter(msg->type))
 		return mws_refuse(fault, MWS_ERROR_SESSION, "%s is not valid at the greeter",
 				  mws_msg_name(msg->type));
-	if (msg->stream == MWS_STREAM_AUDIO && msg->type != MWS_ERROR)
+	if (msg->stream == MWS_STREAM_AUDIO && msg->type != MWS_ERROR) {
+		sound_set_picture_delay(target->sound,
+					encoder_get_video_delay_us(attachment->encoder));
 		return sound_handle(target->sound, msg, fault);
+	}
 	switch (msg->type) {
 	case MWS_BUDGET:
-		sound_set_link(target->sound, &msg->budget,
-			       encoder_get_video_delay_us(attachment->encoder));
+		sound_set_link(target->sound, &msg->budget);
 		return encoder_handle(attachment->encoder, msg, fault);
 	case MWS_SELECTION:
 	case MWS_TRANSFER_REQUEST:

@@ -260,18 +260,23 @@ static bool has_moved(uint64_t told, uint64_t now, uint64_t slack)
 	return MWS_MAX(told, now) - MWS_MIN(told, now) > slack;
 }
 
-void sound_set_link(struct sound *sound, const struct mws_msg_budget *budget,
-		    int64_t picture_delay_us)
+void sound_set_link(struct sound *sound, const struct mws_msg_budget *budget)
 {
-	if (!sound)
+	if (!sound ||
+	    (!has_moved(sound->link.bytes_per_s, budget->guessed_bytes_per_s,
+			sound->link.bytes_per_s / 8) &&
+	     !has_moved(sound->link.rtt_us, budget->rtt_us, 2 * MWS_MS)))
 		return;
-	const struct mws_msg_sound_link *told = &sound->link;
-	if (!has_moved(told->bytes_per_s, budget->guessed_bytes_per_s, told->bytes_per_s / 8) &&
-	    !has_moved(told->rtt_us, budget->rtt_us, 2 * MWS_MS) &&
-	    !has_moved(told->picture_delay_us, picture_delay_us, 5 * MWS_MS))
+	sound->link.bytes_per_s = budget->guessed_bytes_per_s;
+	sound->link.rtt_us = budget->rtt_us;
+	send_link(sound);
+}
+
+void sound_set_picture_delay(struct sound *sound, int64_t delay_us)
+{
+	if (!sound || !has_moved(sound->link.picture_delay_us, delay_us, 5 * MWS_MS))
 		return;
-	sound->link = (struct mws_msg_sound_link){ budget->guessed_bytes_per_s, budget->rtt_us,
-						   picture_delay_us };
+	sound->link.picture_delay_us = delay_us;
 	send_link(sound);
 }
 

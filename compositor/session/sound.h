@@ -16,7 +16,7 @@ void sound_destroy(struct sound *sound);
 
 /* In these, sound may be null. terminal is borrowed, and null when there is none. */
 void sound_attach(struct sound *sound, struct peer *terminal, uint32_t capabilities);
-void sound_set_link(struct sound *sound, const struct mws_msg_budget *budget,
-		    int64_t picture_delay_us);
+void sound_set_link(struct sound *sound, const struct mws_msg_budget *budget);
+void sound_set_picture_delay(struct sound *sound, int64_t delay_us);
 /* Takes all that a terminal may send on the sound stream. */
 bool sound_handle(struct sound *sound, const struct mws_msg *msg, struct mws_fault *fault);

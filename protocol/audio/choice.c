@@ -4,6 +4,7 @@
 
 /* The parts of the link that PCM may take when it is chosen, for a while, and never. */
 #define SHARE 0.25
+#define DEEP_SHARE 0.1 /* more than 16 bits are worth less */
 #define BEARABLE_SHARE 0.4
 #define MAX_SHARE 0.9
 #define BEARING_US MWS_SECOND
@@ -15,7 +16,9 @@
 
 #define MIN_CHANNEL_BITRATE 12000
 #define MAX_CHANNEL_BITRATE 80000
-/* Below this, the headers of a hundred packets a second are a burden. */
+#define MIN_PACKET (MWS_OPUS_RATE * 5 / 1000)
+#define MAX_PACKET (MWS_OPUS_RATE * 40 / 1000)
+/* Below this, the headers of short packets are a burden. */
 #define SLOW_BYTES_PER_S 200000
 
 static int count_copies(struct mws_audio_link link)
@@ -58,7 +61,7 @@ bool mws_audio_choose(uint32_t rate, uint32_t channel_mask, struct mws_audio_off
 			continue;
 		*format = each;
 		found = true;
-		if (find_share(format, link) <= SHARE)
+		if (find_share(format, link) <= (sample == MWS_SAMPLE_S16 ? SHARE : DEEP_SHARE))
 			break;
 	}
 	return found;
@@ -91,10 +94,13 @@ int32_t mws_audio_choose_bitrate(uint32_t channel_mask, struct mws_audio_link li
 	return channels * (int32_t)MWS_CLAMP(each, MIN_CHANNEL_BITRATE, MAX_CHANNEL_BITRATE);
 }
 
-int64_t mws_audio_choose_packet(struct mws_audio_link link)
+int64_t mws_audio_choose_packet(int64_t available, struct mws_audio_link link)
 {
-	int64_t per_second = link.bytes_per_s < SLOW_BYTES_PER_S / 4 ? 25
-		: link.bytes_per_s < SLOW_BYTES_PER_S                ? 50
-								     : 100;
-	return MWS_OPUS_RATE / per_second;
+	int64_t least = link.bytes_per_s < SLOW_BYTES_PER_S / 4 ? MAX_PACKET
+		: link.bytes_per_s < SLOW_BYTES_PER_S           ? MAX_PACKET / 2
+								: MIN_PACKET;
+	int64_t count = MAX_PACKET;
+	while (count > available && count > least)
+		count /= 2;
+	return count;
 }

@@ -22,5 +22,5 @@ bool mws_audio_should_change(struct mws_audio_choice *choice,
 			     int64_t now_us);
 
 int32_t mws_audio_choose_bitrate(uint32_t channel_mask, struct mws_audio_link link);
-/* The frames in an Opus packet. */
-int64_t mws_audio_choose_packet(struct mws_audio_link link);
+/* The frames for the next Opus packet: as many as can be, or else more than are available. */
+int64_t mws_audio_choose_packet(int64_t available, struct mws_audio_link link);

@@ -5,7 +5,6 @@
 #include <opus_multistream.h>
 #include <string.h>
 
-/* Half the work of the highest setting, for a difference that is not heard at these rates. */
 #define COMPLEXITY 5
 
 static_assert(MWS_MAX_AUDIO_DATA_SIZE / 2 <= MWS_MAX_AUDIO_SAMPLES, "PCM must fit too");
@@ -35,6 +34,8 @@ bool mws_audio_encoder_init(struct mws_audio_coder *coder, const struct mws_audi
 	if (!coder->encoder)
 		return false;
 	opus_multistream_encoder_ctl(coder->encoder, OPUS_SET_COMPLEXITY(COMPLEXITY));
+	/* A varying rate starves a short packet after long ones, and its sizes betray speech. */
+	opus_multistream_encoder_ctl(coder->encoder, OPUS_SET_VBR(0));
 	opus_multistream_encoder_ctl(coder->encoder, OPUS_GET_LOOKAHEAD(&coder->lookahead));
 	return true;
 }

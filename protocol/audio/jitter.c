@@ -13,7 +13,11 @@
 #define MAX_LOSSY_MARGIN_US (250 * MWS_MS)
 #define LOSS_MEMORY 8000.0 /* packets */
 /* Sound's packets are sent twice. From here up, both copies are lost every few minutes. */
-#define LOSSY 0.003
+#define LOSSY 0.004
+/* The transport's unused packet numbers look like a few early losses. */
+#define MIN_LOSSES 10.0
+#define MAX_RUN 2.0
+#define RUN_SPACING 100.0 /* packets */
 
 int64_t mws_jitter_get_least_us(const struct mws_jitter *jitter)
 {
@@ -65,15 +69,20 @@ void mws_jitter_add(struct mws_jitter *jitter, int64_t transit_us, bool after_si
 int64_t mws_margin_update(struct mws_margin *margin, int64_t rtt_us, uint64_t packets,
 			  uint64_t lost_packets)
 {
-	margin->recent_packets += (double)packets - (double)margin->packets;
-	margin->recent_losses += (double)lost_packets - (double)margin->lost_packets;
+	/* A queue that overflows once loses a run of packets, which says little of the next. */
+	double fresh_packets = (double)packets - (double)margin->packets;
+	double run = MWS_MAX(margin->run - fresh_packets / RUN_SPACING, 0);
+	double fresh_losses = MWS_MIN((double)lost_packets - (double)margin->lost_packets,
+				      MAX_RUN - run + fresh_packets / RUN_SPACING);
+	margin->run = MWS_MIN(run + fresh_losses, MAX_RUN);
+	margin->recent_packets += fresh_packets;
+	margin->recent_losses += fresh_losses;
 	margin->packets = packets;
 	margin->lost_packets = lost_packets;
 	double excess = MWS_MAX(margin->recent_packets / LOSS_MEMORY, 1);
 	margin->recent_packets /= excess;
 	margin->recent_losses /= excess;
-	/* One or two losses prove nothing, however few the packets. */
-	double limit = MWS_MAX(margin->recent_packets * LOSSY, 2.5);
+	double limit = MWS_MAX(margin->recent_packets * LOSSY, MIN_LOSSES);
 	margin->lossy = margin->recent_losses > (margin->lossy ? limit / 2 : limit);
 
 	int64_t margin_us = MWS_MIN(NEAR_MARGIN_US + rtt_us / 2, FAR_MARGIN_US);

@@ -28,7 +28,7 @@ int64_t mws_jitter_get_spread_us(const struct mws_jitter *jitter);
 /* The margin that a link calls for before any data has been late. Zeroed at first. */
 struct mws_margin {
 	uint64_t packets, lost_packets;
-	double recent_packets, recent_losses;
+	double recent_packets, recent_losses, run;
 	bool lossy;
 };
 

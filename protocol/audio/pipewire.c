@@ -2,9 +2,13 @@
 
 #include "protocol/util/clock.h"
 #include <errno.h>
+#include <linux/sched.h>
 #include <pipewire/extensions/metadata.h>
+#include <sched.h>
 #include <spa/debug/types.h>
 #include <spa/param/audio/raw-types.h>
+
+#define SLICE_NS 300000
 
 /* In the order of a channel mask's bits. */
 static const uint32_t positions[] = {
@@ -56,6 +60,18 @@ struct spa_audio_info_raw mws_pipewire_describe(uint32_t rate, uint32_t channel_
 	if (channel_mask == MWS_CHANNEL_FRONT_CENTER)
 		info.position[0] = SPA_AUDIO_CHANNEL_MONO;
 	return info;
+}
+
+/* Since Linux 6.12, a thread that asks for short slices may interrupt those with long ones. */
+void mws_pipewire_hurry_thread(void)
+{
+	struct sched_attr attributes;
+	if (sched_getattr(0, &attributes, sizeof(attributes), 0) < 0 ||
+	    attributes.sched_policy != SCHED_OTHER)
+		return;
+	attributes.sched_flags = SCHED_FLAG_KEEP_POLICY | SCHED_FLAG_RESET_ON_FORK;
+	attributes.sched_runtime = SLICE_NS;
+	sched_setattr(0, &attributes, 0);
 }
 
 void mws_pipewire_set_timer(struct pw_loop *loop, struct spa_source *timer, int64_t deadline_us)

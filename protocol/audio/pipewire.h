@@ -21,6 +21,9 @@ struct mws_pipewire *mws_pipewire_connect(struct pw_context *context, const char
 void mws_pipewire_destroy(struct mws_pipewire *pipewire);
 struct pw_core *mws_pipewire_get_core(const struct mws_pipewire *pipewire);
 
+/* Where the calling thread has no real-time priority, gets it the next best: a quick turn. */
+void mws_pipewire_hurry_thread(void);
+
 /* Interleaved floats. */
 struct spa_audio_info_raw mws_pipewire_describe(uint32_t rate, uint32_t channel_mask);
 /* "FL" and its like. */

@@ -29,7 +29,7 @@ struct mws_playout {
 	uint32_t rate;
 	struct mws_tape tape;
 	struct mws_jitter jitter;
-	int64_t margin_us;
+	int64_t margin_us, batch_ends_us;
 	bool resting;
 
 	int64_t position; /* the first frame that has not come out */
@@ -108,8 +108,11 @@ void mws_playout_write(struct mws_playout *playout, int64_t frame, const float *
 	int64_t hole = frame - tape->head, repeated = is_first ? 0 : MWS_MAX(-hole, 0);
 	if (count <= repeated)
 		return;
-	mws_jitter_add(&playout->jitter, now_us - (int64_t)to_us(playout, frame + repeated),
-		       playout->resting, now_us);
+	/* Of messages that were made together, the later ones would only seem to be early. */
+	if (is_first || hole > 0 || now_us >= playout->batch_ends_us)
+		mws_jitter_add(&playout->jitter, now_us - (int64_t)to_us(playout, frame + repeated),
+			       playout->resting, now_us);
+	playout->batch_ends_us = now_us + (int64_t)to_us(playout, count) / 3;
 
 	bool torn = hole > 0 && !playout->resting;
 	if (is_first || (hole > 0 && playout->position >= tape->head) ||

@@ -11,6 +11,7 @@
 #define TRAIL_US (10 * MWS_MS)
 /* Sound that the peer has not reported, beyond two round trips. More would only arrive stale. */
 #define WINDOW_US (500 * MWS_MS)
+#define WARM_UP_FRAMES (MWS_OPUS_RATE / 50)
 #define MAX_DELAY_US (5 * MWS_SECOND)
 #define DELAY_MEMORY 5
 
@@ -229,10 +230,15 @@ static void send_until(struct mws_audio_sender *sender, int64_t end, bool may_ru
 			send_packet(sender, left / ((left + most - 1) / most));
 		return;
 	}
-	int64_t count = mws_audio_choose_packet(sender->link);
 	mws_audio_set_bitrate(coder, mws_audio_choose_bitrate(sender->channel_mask, sender->link));
-	while (sender->timestamp + (may_run_over ? 1 : coder->lookahead + count) <= end)
+	if (!may_run_over)
+		end -= coder->lookahead;
+	for (int64_t left; (left = end - sender->timestamp) > 0;) {
+		int64_t count = mws_audio_choose_packet(left, sender->link);
+		if (count > left && !may_run_over)
+			return;
 		send_packet(sender, count);
+	}
 }
 
 static void send_sound(struct mws_audio_sender *sender, bool source_rests)
@@ -275,9 +281,9 @@ static void take_up_stream(struct mws_audio_sender *sender)
 		mws_audio_sender_rest(sender);
 		sender->timestamp = sender->tape.head * format->rate / sender->rate;
 	}
-	/* A cold Opus encoder starts badly, so its first packet repeats what the peer has. */
+	/* A cold Opus encoder starts badly, so it first repeats what the peer has. */
 	if (format->sample == MWS_SAMPLE_OPUS)
-		sender->timestamp -= mws_audio_choose_packet(sender->link);
+		sender->timestamp -= WARM_UP_FRAMES;
 	close_stream(sender, &sender->current);
 	sender->current = sender->asked;
 	sender->asked = (struct stream){ 0 };

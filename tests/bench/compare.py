@@ -15,6 +15,7 @@ import bulk
 import display
 import everyday
 import sessions
+import sound
 from links import NAMED, SWEEP, Network, parse_link
 from peers import BARE, PEERS, SCREEN, make_x11_folder
 from support.desktop import Desktop
@@ -44,6 +45,9 @@ MEASUREMENTS = {
     "windows": Measurement(everyday.windows, ["lan"], ["mws"], 8),
     "paste": Measurement(everyday.paste, ["wan"], ["mws"], 4),
     "menu": Measurement(everyday.menu, ["wan"], ["mws", "local"]),
+    "sound": Measurement(sound.sound, ["lan", "wan"], ["mws"], 10),
+    "sound-video": Measurement(sound.sound_video, ["wan", "lossy"], ["mws"], 60),
+    "lip-sync": Measurement(sound.lip_sync, ["wan"], ["mws"], 12),
     "resume": Measurement(sessions.resume, ["lan", "wan"], ["mws"]),
     "detached": Measurement(sessions.detached, ["lan"], ["mws"], 10),
     "sweep": Measurement(display.echo_video, SWEEP, ["mws"], 3),

@@ -14,11 +14,10 @@ import pytest
 from support.events import eventually
 from support.processes import descendants
 from support.sessions import detach, kill_links
-from support.sound import SoundServer, pitch, tone, trim, wav
+from support.sound import HUM, SoundServer, pitch, tone, trim, wav
 
 # More than a busy machine ever holds a message up.
 STEADY = {"SoundBuffer": 300}
-HUM = "mws-sound-probe Stream/Output/Audio hum 48000 FL,FR"
 DAEMONS = {"mws-audio", "pipewire", "pipewire-pulse", "wireplumber"}
 
 
@@ -272,3 +271,21 @@ def test_daemons_that_die_are_started_again(terminal, workstation, desktop, soun
         shell.run("paplay it.wav")
         eventually(lambda: len(trim(sound.speaker.heard())) >= 9600, f"sound after {name}")
     assert desktop.window(app_id="foot").id == window.id
+
+
+def test_programs_do_not_hang_when_sound_cannot_start(terminal, workstation):
+    workstation.daemon.stop()
+    broken = workstation.host.write("bin/wireplumber", "#!/bin/sh\nexit 1\n", 0o700)
+    workstation.start(env={"PATH": f"{broken.parent}:{workstation.host.env['PATH']}"})
+    assert terminal.run("pactl info").returncode == 1
+    workstation.daemon.err.expect("sound keeps failing")
+
+
+def test_a_stopped_program_does_not_stop_the_others(terminal, sound):
+    shell = Shell(terminal)
+    stopped = shell.spawn(HUM)
+    sound.speaker.listen()
+    os.kill(stopped, signal.SIGSTOP)
+    shell.spawn(HUM)
+    eventually(lambda: sound.speaker.listen(0.5)[:, 0].std() > 0.35, "an unbroken hum")
+    os.kill(stopped, signal.SIGKILL)

@@ -8,6 +8,7 @@ auth_beside_tests = custom_target(
 	command: ['cp', '-f', '@INPUT@', '@OUTPUT@'],
 )
 
+subdir('audio')
 subdir('codec')
 subdir('encoder')
 subdir('greeter')

@@ -95,9 +95,9 @@ static void handle_demand(void *data, bool playing, bool recording)
 		connect_pipewire(sound);
 }
 
-static bool handle_open(void *data, int device, uint32_t rate, uint32_t channel_mask,
-			struct mws_error *error)
+static bool handle_open(void *data, const struct mws_sound_wish *wish, struct mws_error *error)
 {
+	int device = wish->device;
 	struct sound *sound = data;
 	const struct mws_target *target = &sound->options->target;
 	if (device != MWS_SOUND_MICROPHONE && !sound->options->speaker)
@@ -106,11 +106,10 @@ static bool handle_open(void *data, int device, uint32_t rate, uint32_t channel_
 		return mws_fail(error, "the terminal has no sound server");
 	char name[512];
 	snprintf(name, sizeof(name), "%s@%s", target->user, target->host);
-	sound->streams[device] =
-		stream_create(mws_pipewire_get_core(sound->pipewire),
-			      &(struct stream_setup){ sound->wire, device, rate, channel_mask, name,
-						      sound->loop, sound->wake },
-			      error);
+	sound->streams[device] = stream_create(
+		mws_pipewire_get_core(sound->pipewire),
+		&(struct stream_setup){ sound->wire, *wish, name, sound->loop, sound->wake },
+		error);
 	return sound->streams[device];
 }
 

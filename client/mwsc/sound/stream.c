@@ -3,15 +3,16 @@
 #include <spa/param/audio/format-utils.h>
 #include <spa/utils/result.h>
 
-/* About 5 ms. Playback waits for a whole cycle of this, and recording for none. */
-#define PLAYBACK_QUANTUM "256/48000"
-#define CAPTURE_QUANTUM "512/48000"
+/* Playback's delay includes a whole cycle. Longer ones cost less, and are missed less often. */
+#define SHORT_CYCLE "256/48000"
+#define LONG_CYCLE "512/48000"
 
 struct stream {
 	struct stream_setup setup;
 	struct pw_stream *pw_stream;
 	struct spa_hook hook;
 	uint32_t frame_size;
+	bool has_run;
 };
 
 static bool play(const struct stream *stream, struct pw_buffer *buffer, const struct pw_time *time)
@@ -21,8 +22,8 @@ static bool play(const struct stream *stream, struct pw_buffer *buffer, const st
 	*data->chunk = (struct spa_chunk){ .size = count * stream->frame_size,
 					   .stride = stream->frame_size };
 	double delay_us = mws_audio_frames_to_us(time->delay * time->rate.num, time->rate.denom) +
-		mws_audio_frames_to_us(time->buffered, stream->setup.rate);
-	return mws_sound_play(stream->setup.sound, stream->setup.device, data->data, count,
+		mws_audio_frames_to_us(time->buffered, stream->setup.wish.rate);
+	return mws_sound_play(stream->setup.sound, stream->setup.wish.device, data->data, count,
 			      time->now / 1000, (int64_t)delay_us);
 }
 
@@ -42,6 +43,9 @@ static bool record(const struct stream *stream, const struct pw_buffer *buffer,
 static void handle_process(void *data)
 {
 	struct stream *stream = data;
+	if (!stream->has_run)
+		mws_pipewire_hurry_thread();
+	stream->has_run = true;
 	struct pw_buffer *buffer = pw_stream_dequeue_buffer(stream->pw_stream);
 	if (!buffer)
 		return;
@@ -49,8 +53,8 @@ static void handle_process(void *data)
 	bool has_work = buffer->buffer->datas[0].data &&
 		pw_stream_get_time_n(stream->pw_stream, &time, sizeof(time)) == 0 &&
 		time.rate.denom &&
-		(stream->setup.device == MWS_SOUND_MICROPHONE ? record(stream, buffer, &time)
-							      : play(stream, buffer, &time));
+		(stream->setup.wish.device == MWS_SOUND_MICROPHONE ? record(stream, buffer, &time)
+								   : play(stream, buffer, &time));
 	pw_stream_queue_buffer(stream->pw_stream, buffer);
 	if (has_work)
 		pw_loop_signal_event(stream->setup.loop, stream->setup.wake);
@@ -62,18 +66,18 @@ static const struct pw_stream_events stream_events = { PW_VERSION_STREAM_EVENTS,
 struct stream *stream_create(struct pw_core *core, const struct stream_setup *setup,
 			     struct mws_error *error)
 {
-	bool records = setup->device == MWS_SOUND_MICROPHONE;
+	bool records = setup->wish.device == MWS_SOUND_MICROPHONE;
 	struct stream *stream = calloc(1, sizeof(*stream));
 	struct pw_properties *props = stream
 		? pw_properties_new(PW_KEY_MEDIA_TYPE, "Audio", PW_KEY_MEDIA_CATEGORY,
 				    records ? "Capture" : "Playback", PW_KEY_NODE_DESCRIPTION,
 				    setup->name, PW_KEY_NODE_LATENCY,
-				    records ? CAPTURE_QUANTUM : PLAYBACK_QUANTUM, NULL)
+				    setup->wish.is_urgent ? SHORT_CYCLE : LONG_CYCLE, NULL)
 		: NULL;
 	if (props) {
 		pw_properties_set(props, PW_KEY_APP_NAME, "Mercurius");
 		pw_properties_set(props, PW_KEY_APP_ICON_NAME, "network-server");
-		pw_properties_setf(props, PW_KEY_NODE_RATE, "1/%u", setup->rate);
+		pw_properties_setf(props, PW_KEY_NODE_RATE, "1/%u", setup->wish.rate);
 		stream->pw_stream = pw_stream_new(core, setup->name, props);
 	}
 	if (!props || !stream->pw_stream) {
@@ -81,7 +85,8 @@ struct stream *stream_create(struct pw_core *core, const struct stream_setup *se
 		free(stream);
 		return NULL;
 	}
-	struct spa_audio_info_raw info = mws_pipewire_describe(setup->rate, setup->channel_mask);
+	struct spa_audio_info_raw info =
+		mws_pipewire_describe(setup->wish.rate, setup->wish.channel_mask);
 	stream->setup = *setup;
 	stream->frame_size = info.channels * sizeof(float);
 	pw_stream_add_listener(stream->pw_stream, &stream->hook, &stream_events, stream);

@@ -8,8 +8,7 @@ struct stream;
 
 struct stream_setup {
 	struct mws_sound *sound;
-	int device;
-	uint32_t rate, channel_mask;
+	struct mws_sound_wish wish;
 	const char *name; /* for the desktop's mixer */
 	struct pw_loop *loop;
 	struct spa_source *wake; /* an event of that loop, for when sound has work to do */

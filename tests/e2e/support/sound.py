@@ -10,6 +10,8 @@ import numpy as np
 from .events import eventually
 
 STEREO = "FL,FR"
+# A program that plays 1 kHz on the left, and a pip at each half second on the right.
+HUM = "mws-sound-probe Stream/Output/Audio hum 48000 FL,FR"
 # Long cycles, which a busy machine does not miss.
 PATIENT_QUANTUM = 4096
 
