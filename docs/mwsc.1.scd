@@ -258,6 +258,12 @@ system's. A key may appear once in each block.
 	*xdg-open*(1). With _ask_, a notification shows each link first. With _no_, they
 	open in the session. Default: no.
 
+*Gamepads* auto|yes|no
+	Up to four of this machine's gamepads appear on the host, with rumble, and
+	work while one of the session's windows has the keyboard. With auto, each
+	appears when it is first used. With yes, they appear as soon as a window
+	has the keyboard. Default: auto.
+
 *MaxBandwidth* _rate_
 	The most that the connection may carry each way, in bits a second with k, M or G, as in
 	20M: from 128k to 10G. If the host sets one too, the lower holds.

@@ -139,6 +139,9 @@ or has units: s, m, h, d and w, as in 1h30m.
 *DeviceDomain* _domain_, *DNSServer*, *DNSTrustAnchorFile*
 	Where and how *Devices dane* looks for records; see *mws-fleet*(7).
 
+*Gamepads* yes|no
+	Whether terminals may plug gamepads in; see *GAMEPADS*. Default: yes.
+
 *GraceTime* _time_
 	How long a session lasts once it has lost its terminal, up to 365 days.
 	Default: 24h.
@@ -181,6 +184,16 @@ or has units: s, m, h, d and w, as in 1h30m.
 *MWS_DEBUG*
 	A list, with commas: *log* logs more, and *wire* prints each message, but
 	no credential or key press.
+
+# GAMEPADS
+
+A terminal's gamepad is a device of this machine, made with _/dev/uinput_, that
+games take for an Xbox 360's. Only the session's user can open it, provided that
+udev has _72-mws.rules_; without that, udev also gives it to the user at the
+console. All of one user's sessions see it.
+
+An *mwsd* that is not root's needs the right to open _/dev/uinput_. That right
+also lets its user type at the console, so a root *mwsd* never passes it on.
 
 # FILES
 

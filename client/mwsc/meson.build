@@ -23,10 +23,13 @@ mwsc_parts = declare_dependency(
 	),
 )
 
+sdl3 = dependency('sdl3', required: get_option('sdl'), disabler: true)
+
 subdir('display')
 
 executable(
 	'mwsc',
+	'gamepads/gamepads.c',
 	'main.c',
 	'sound/sound.c',
 	'sound/stream.c',
@@ -42,6 +45,14 @@ shared_module(
 	name_prefix: '',
 	gnu_symbol_visibility: 'hidden', # or its calls would go to their namesakes for Wayland
 	dependencies: sdl_dependencies,
+	install: true,
+	install_dir: helper_dir,
+)
+
+executable(
+	'mwsc-gamepads',
+	'gamepads/main.c',
+	dependencies: [sdl3, wire],
 	install: true,
 	install_dir: helper_dir,
 )

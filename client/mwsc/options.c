@@ -1,5 +1,6 @@
 #include "client/mwsc/options.h"
 
+#include "client/mwsc/gamepads/gamepads.h"
 #include "client/mwsc/route.h"
 #include "protocol/transfer/types.h"
 #include "protocol/trust/credential.h"
@@ -62,6 +63,7 @@ static const struct mws_config_key keys[] = {
 	{ "DNSServer", MWS_CONFIG_TEXT, AT(dns_server) },
 	{ "DNSTrustAnchorFile", MWS_CONFIG_TEXT, AT(dns_anchor_file) },
 	{ "Encoding", MWS_CONFIG_CHOICE, AT(encoding), CHOICES("auto", "lossless", "av1") },
+	{ "Gamepads", MWS_CONFIG_CHOICE, AT(gamepads), CHOICES("auto", "yes", "no") },
 	{ "HostName", MWS_CONFIG_TEXT, AT(host_name) },
 	{ "IdentityFile", MWS_CONFIG_LIST, AT(identity_files) },
 	{ "MaxBandwidth", MWS_CONFIG_RATE, AT(max_bytes_per_s), .min = MWS_MIN_RATE_LIMIT },
@@ -400,6 +402,8 @@ bool options_init(struct options *options, int argc, char **argv, struct mws_err
 	if (!options->screenshot)
 		options->target.capabilities |=
 			MWS_CAP_DESK | (values->open_links ? MWS_CAP_LINKS : 0);
+	if (values->gamepads != GAMEPADS_NO)
+		options->target.capabilities |= MWS_CAP_GAMEPADS;
 	if (!set_access(options, &arguments, named_user, error))
 		return false;
 	if (options->enroll)

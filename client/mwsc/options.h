@@ -48,7 +48,7 @@ struct options {
 		int speaker, microphone, sound_format, sound_buffer_ms;
 		int use_ssh, dane_policy;
 		int port, host_policy, batch, encoding, clipboard;
-		int open_links;
+		int open_links, gamepads;
 	} values;
 };
 

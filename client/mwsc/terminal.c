@@ -4,6 +4,7 @@
 #include "client/mwsc/connection.h"
 #include "client/mwsc/desk/desk.h"
 #include "client/mwsc/display/display.h"
+#include "client/mwsc/gamepads/gamepads.h"
 #include "client/mwsc/sound/sound.h"
 #include "client/mwsc/stats.h"
 #include <signal.h>
@@ -20,6 +21,7 @@
 enum {
 	AT_SIGNAL,
 	AT_SOUND,
+	AT_GAMEPADS,
 	AT_DISPLAY,
 	AT_COMMAND = AT_DISPLAY + DISPLAY_FD_COUNT,
 	AT_DESK = AT_COMMAND + COMMAND_FD_COUNT,
@@ -37,6 +39,7 @@ struct terminal {
 	struct mws_error no_display;
 	struct desk *desk; /* null for a screenshot */
 	struct sound *sound;
+	struct gamepads *gamepads;
 	struct stats_sample sample;
 	bool moved; /* the session is one that we did not start */
 	bool told_of_no_display, display_done;
@@ -176,6 +179,10 @@ static void handle_attached(void *data, uint32_t session_id, uint32_t seat_id,
 			mws_client_get_capabilities(connection_get_client(terminal->connection)),
 			arrival == CONNECTION_RETURNED);
 	sound_attach(terminal->sound, connection_get_client(terminal->connection));
+	gamepads_attach(terminal->gamepads, seat_id,
+			session_id ? mws_client_get_capabilities(
+					     connection_get_client(terminal->connection))
+				   : 0);
 	terminal->sample = take_sample(terminal);
 	if (!session_id) {
 		command_destroy(terminal->command);
@@ -280,6 +287,9 @@ static bool handle_message(void *data, const struct mws_msg *msg, struct mws_fau
 	case MWS_SESSION_DETACH:
 		handle_release(terminal, &msg->session_detach);
 		return true;
+	case MWS_RUMBLE:
+		gamepads_rumble(terminal->gamepads, msg);
+		return true;
 	case MWS_ERROR:
 		handle_refusal(terminal, &msg->error);
 		return true;
@@ -360,6 +370,8 @@ static void turn(struct terminal *terminal, int signal_fd)
 	int64_t sound_us = sound_prepare(
 		terminal->sound, connection_get_client(terminal->connection), &fds[AT_SOUND]);
 	deadline_us = MWS_MIN(deadline_us, sound_us);
+	fds[AT_GAMEPADS] = gamepads_prepare(terminal->gamepads,
+					    has_display && display_has_keyboard(terminal->display));
 	/* After those, since this sends what they have queued. */
 	int64_t connection_us = connection_prepare(terminal->connection, &fds[AT_CONNECTION]);
 	if (terminal->command)
@@ -372,6 +384,7 @@ static void turn(struct terminal *terminal, int signal_fd)
 	mws_poll_until(fds, FD_COUNT, is_over(terminal) ? 0 : deadline_us);
 
 	sound_dispatch(terminal->sound, &fds[AT_SOUND]);
+	gamepads_dispatch(terminal->gamepads, &fds[AT_GAMEPADS]);
 	if (has_display)
 		display_dispatch(terminal->display, &fds[AT_DISPLAY]);
 	if (terminal->command)
@@ -447,14 +460,16 @@ int terminal_run(const struct options *options, const struct mws_identity *devic
 				     .parting_deadline_us = MWS_NEVER,
 				     .failure = failure };
 	*failure->text = '\0';
-	if (!(terminal.sound = sound_create(options, send_message, &terminal))) {
-		mws_fail(failure, "out of memory");
-		return COMMAND_STATUS_FAILED;
-	}
+	terminal.sound = sound_create(options, send_message, &terminal);
+	terminal.gamepads = gamepads_create(options->values.gamepads, send_message, &terminal);
 	/* Early, so that its first packet travels while the display is being opened. */
-	terminal.connection =
-		connection_create(options, device, &connection_listener, &terminal, failure);
+	if (terminal.sound && terminal.gamepads)
+		terminal.connection = connection_create(options, device, &connection_listener,
+							&terminal, failure);
+	else
+		mws_fail(failure, "out of memory");
 	if (!terminal.connection) {
+		gamepads_destroy(terminal.gamepads);
 		sound_destroy(terminal.sound);
 		return COMMAND_STATUS_FAILED;
 	}
@@ -471,6 +486,7 @@ int terminal_run(const struct options *options, const struct mws_identity *devic
 	display_destroy(terminal.display);
 	desk_destroy(terminal.desk);
 	connection_destroy(terminal.connection);
+	gamepads_destroy(terminal.gamepads);
 	int status = exit_status(&terminal);
 	command_destroy(terminal.command);
 	return status;

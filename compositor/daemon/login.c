@@ -113,8 +113,9 @@ static bool handle_secured(struct login *login, const struct mws_msg *msg, struc
 
 static void prepare_visit(struct login *login)
 {
-	uint32_t capabilities =
-		CAPABILITIES | mws_clipboard_capabilities(login->logins->settings->clipboard);
+	uint32_t capabilities = CAPABILITIES |
+		mws_clipboard_capabilities(login->logins->settings->clipboard) |
+		(login->logins->settings->gamepads ? MWS_CAP_GAMEPADS : 0);
 	struct mws_msg_audio_caps sound = sound_get_caps(login->logins->settings);
 	check_destroy(login->check);
 	login->check = NULL;

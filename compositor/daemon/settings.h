@@ -24,7 +24,7 @@ struct settings {
 	int clipboard; /* a place in MWS_CLIPBOARD_WAYS */
 	char *device_domain, *dns_server, *dns_anchor_file; /* the first two may be null */
 	int root_login; /* an enum mws_root_login */
-	int microphone, passwords, strict_modes, user_devices; /* each yes or no */
+	int gamepads, microphone, passwords, strict_modes, user_devices; /* each yes or no */
 	int session_memory_mib, session_tasks; /* 0 for no limit */
 };
 

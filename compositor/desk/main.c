@@ -6,8 +6,8 @@
 #include "compositor/desk/notifications.h"
 #include "compositor/desk/settings.h"
 #include "compositor/desk/tray.h"
-#include "compositor/ipc/process.h"
 #include "protocol/desk/link.h"
+#include "protocol/util/process.h"
 #include <signal.h>
 
 #define MAX_BACKLOG (4 << 20)

@@ -1,6 +1,6 @@
 #include "compositor/ipc/helper.h"
 
-#include "compositor/ipc/process.h"
+#include "protocol/util/process.h"
 #include <errno.h>
 #include <stdlib.h>
 #include <string.h>

@@ -1,8 +1,3 @@
-helper_dir_from_bin = fs.relative_to(
-	get_option('prefix') / helper_dir,
-	get_option('prefix') / get_option('bindir'),
-)
-
 ipc = declare_dependency(
 	dependencies: [wire, wayland_server],
 	link_with: static_library(
@@ -12,10 +7,8 @@ ipc = declare_dependency(
 		'helper.c',
 		'peer.c',
 		'privilege.c',
-		'process.c',
 		'roster.c',
 		'roster_folder.c',
-		c_args: '-DMWS_HELPER_DIR_FROM_BIN="@0@"'.format(helper_dir_from_bin),
 		dependencies: [wire, wayland_server],
 	),
 )

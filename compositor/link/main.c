@@ -1,10 +1,10 @@
 /* mws-link: the listener that mwsd starts, and the links that it forks. */
-#include "compositor/ipc/process.h"
 #include "compositor/link/host_key.h"
 #include "compositor/link/listener.h"
 #include "compositor/link/sandbox.h"
 #include "protocol/transport/tls.h"
 #include "protocol/util/clock.h"
+#include "protocol/util/process.h"
 #include <errno.h>
 #include <netdb.h>
 #include <openssl/ssl.h>

@@ -130,6 +130,11 @@ void account_close(struct account *account)
 	free(account);
 }
 
+uid_t account_get_uid(const struct account *account)
+{
+	return account->entry.pw_uid;
+}
+
 void account_setenv(struct account *account, const char *name, const char *value)
 {
 	environment_set(&account->environment, name, value);

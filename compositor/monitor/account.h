@@ -20,6 +20,7 @@ struct account *account_open(const char *user, const char *address, struct accou
 /* Call once the session's processes are gone, and before their loop is. */
 void account_close(struct account *account);
 
+uid_t account_get_uid(const struct account *account);
 /* Sets a variable for the helpers to come. */
 void account_setenv(struct account *account, const char *name, const char *value);
 /* As helper_start, but as the user, in the home folder and with the login's environment. */

@@ -4,11 +4,12 @@
  */
 #include "compositor/ipc/descendants.h"
 #include "compositor/ipc/helper.h"
-#include "compositor/ipc/process.h"
 #include "compositor/monitor/account.h"
 #include "compositor/monitor/control.h"
+#include "compositor/monitor/gamepads.h"
 #include "compositor/monitor/life.h"
 #include "protocol/util/clock.h"
+#include "protocol/util/process.h"
 #include <signal.h>
 #include <stdlib.h>
 #include <string.h>
@@ -27,6 +28,8 @@ struct monitor {
 	pid_t session_pid; /* 0 once reaped */
 	struct control *control; /* null for a session that is not listed */
 	struct life life;
+	struct gamepads *gamepads; /* null once the session has closed */
+	bool allows_gamepads;
 	const char *why_ended; /* null until it is stopping */
 	int64_t stop_deadline_us;
 };
@@ -81,6 +84,7 @@ static bool pass_to_session(struct monitor *monitor, struct peer *caller, struct
 	}
 	if (msg.type == MWS_ATTACH) {
 		msg.attach.serial = monitor->life.serial;
+		monitor->allows_gamepads = msg.attach.capabilities & MWS_CAP_GAMEPADS;
 		publish_state(monitor);
 	}
 	peer_send_with_fd(monitor->session, &msg, fd);
@@ -150,6 +154,10 @@ static bool handle_session_message(void *data, const struct mws_msg *msg, struct
 		life->record.keep = true;
 		control_publish(monitor->control, &life->record);
 		return true;
+	case MWS_GAMEPAD:
+		if (!monitor->gamepads || (msg->gamepad.present && !monitor->allows_gamepads))
+			return mws_refuse(fault, MWS_ERROR_POLICY, "gamepads are not allowed");
+		return gamepads_handle(monitor->gamepads, &msg->gamepad, fault);
 	case MWS_SUMMARY:
 		if (life_summarize(life, &msg->summary))
 			control_publish(monitor->control, &life->record);
@@ -168,6 +176,8 @@ static bool handle_session_message(void *data, const struct mws_msg *msg, struct
 static void handle_session_closed(void *data)
 {
 	struct monitor *monitor = data;
+	gamepads_destroy(monitor->gamepads);
+	monitor->gamepads = NULL;
 	peer_destroy(monitor->session);
 	monitor->session = NULL;
 	stop(monitor, "its compositor stopped");
@@ -234,8 +244,12 @@ static bool run(struct monitor *monitor, struct account *account, struct mws_err
 		account_start_helper(account, monitor->loop, (char *[]){ "mws-session", NULL },
 				     &session_listener, monitor, &monitor->session_pid, error);
 	bool started = monitor->session;
-	if (started)
+	if (started) {
+		monitor->gamepads =
+			gamepads_create(monitor->loop, account_get_uid(account), monitor->session);
 		watch(monitor);
+	}
+	gamepads_destroy(monitor->gamepads);
 	peer_destroy(monitor->session);
 	descendants_end();
 	for (size_t i = 0; i < MWS_LENGTH(signals); i++)

@@ -33,6 +33,36 @@ static bool handle_window_message(struct attachment *attachment, const struct mw
 	return true;
 }
 
+/* Gamepads are devices of the machine, which the monitor makes. */
+static bool handle_gamepad(struct attachment *attachment, const struct mws_msg *msg,
+			   struct mws_fault *fault)
+{
+	const struct attachment_target *target = attachment->target;
+	if (msg->gamepad.seat_id != attachment->terms.seat_id)
+		return mws_refuse(fault, MWS_ERROR_SESSION, "no such seat in this session");
+	attachment->gamepads |= 1 << msg->gamepad.pad;
+	target->request(target->data, attachment, msg);
+	return true;
+}
+
+static void unplug_gamepads(struct attachment *attachment)
+{
+	const struct attachment_target *target = attachment->target;
+	for (uint8_t pad = 0; pad < MWS_MAX_GAMEPADS; pad++)
+		if (attachment->gamepads & 1 << pad)
+			target->request(
+				target->data, attachment,
+				&(struct mws_msg){ .type = MWS_GAMEPAD, .gamepad.pad = pad });
+}
+
+void attachment_pass_gamepad_news(struct attachment *attachment, struct mws_msg msg)
+{
+	if (msg.type == MWS_RUMBLE)
+		msg.rumble.seat_id = attachment->terms.seat_id;
+	if (attachment->gamepads)
+		peer_send(attachment->terminal, &msg);
+}
+
 static bool suits_greeter(uint16_t type)
 {
 	static const uint16_t types[] = { MWS_WINDOW_STATE, MWS_WINDOW_CLOSE, MWS_OUTPUT,
@@ -95,6 +125,8 @@ static bool handle_message(void *data, const struct mws_msg *msg, struct mws_fau
 	case MWS_NOTIFY_EVENT:
 	case MWS_TRAY_EVENT:
 		return desk_handle(target->desk, msg, fault);
+	case MWS_GAMEPAD:
+		return handle_gamepad(attachment, msg, fault);
 	case MWS_SESSION_END:
 	case MWS_SESSION_DETACH:
 	case MWS_SESSION_KEEP:
@@ -234,6 +266,7 @@ void attachment_destroy(struct attachment *attachment)
 	commands_attach(target->commands, NULL, false);
 	sound_attach(target->sound, NULL, 0);
 	seat_reset(target->seat);
+	unplug_gamepads(attachment);
 	windows_dismiss_popups(target->windows);
 	native_owner_finish(&attachment->owner);
 	views_destroy(&attachment->views);

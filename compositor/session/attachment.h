@@ -21,7 +21,7 @@ struct attachment_target {
 
 	/* The link is gone: destroy the attachment. */
 	void (*gone)(void *data, struct attachment *attachment);
-	/* The terminal's MWS_SESSION_END, MWS_SESSION_DETACH or MWS_SESSION_KEEP. */
+	/* The terminal's MWS_SESSION_END, MWS_SESSION_DETACH, MWS_SESSION_KEEP or MWS_GAMEPAD. */
 	void (*request)(void *data, struct attachment *attachment, const struct mws_msg *msg);
 	void *data;
 };
@@ -36,6 +36,7 @@ struct attachment {
 	struct clipboard *clipboard;
 	struct native_owner owner; /* of the windows that it creates */
 	struct wl_list views;
+	uint8_t gamepads; /* a bit for each that it has named */
 	struct wl_listener window_add;
 	struct wl_listener seat_news;
 };
@@ -45,6 +46,8 @@ struct attachment *attachment_create(const struct attachment_target *target,
 				     const struct mws_msg_attach *terms, int fd);
 void attachment_destroy(struct attachment *attachment);
 
+/* The monitor's MWS_RUMBLE, or its refusal of an MWS_GAMEPAD. */
+void attachment_pass_gamepad_news(struct attachment *attachment, struct mws_msg msg);
 /* Tells the terminal why it is about to lose the session. */
 void attachment_dismiss(struct attachment *attachment, enum MwsDetachReason reason,
 			struct mws_bytes origin);

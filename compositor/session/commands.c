@@ -1,8 +1,8 @@
 #include "compositor/session/commands.h"
 
-#include "compositor/ipc/process.h"
 #include "compositor/session/hook.h"
 #include "compositor/session/pipes.h"
+#include "protocol/util/process.h"
 #include "protocol/util/utf8.h"
 #include <errno.h>
 #include <stdlib.h>

@@ -1,9 +1,9 @@
 #include "compositor/session/desk_files.h"
 
 #include "compositor/desk/names.h"
-#include "compositor/ipc/process.h"
 #include "protocol/util/lines.h"
 #include "protocol/util/paths.h"
+#include "protocol/util/process.h"
 #include <errno.h>
 #include <stdio.h>
 #include <stdlib.h>

@@ -4,7 +4,6 @@
  */
 #include "compositor/ipc/confine.h"
 #include "compositor/ipc/descendants.h"
-#include "compositor/ipc/process.h"
 #include "compositor/session/attachment.h"
 #include "compositor/session/bus.h"
 #include "compositor/session/desk_files.h"
@@ -15,6 +14,7 @@
 #include "compositor/session/sound.h"
 #include "compositor/session/summary.h"
 #include "compositor/session/wsi.h"
+#include "protocol/util/process.h"
 #include "xwayland/xwayland.h"
 #include <errno.h>
 #include <signal.h>
@@ -150,6 +150,12 @@ static bool handle_monitor_message(void *data, const struct mws_msg *msg, struct
 	struct session *session = data;
 	if (msg->type == MWS_ATTACHMENT_RELEASE) {
 		release(session, msg->attachment_release.reason);
+		return true;
+	}
+	if (msg->type == MWS_RUMBLE ||
+	    (msg->type == MWS_ERROR && msg->error.offending_type == MWS_GAMEPAD)) {
+		if (get_attachment(session))
+			attachment_pass_gamepad_news(get_attachment(session), *msg);
 		return true;
 	}
 	if (msg->type != MWS_ATTACH && msg->type != MWS_RUN)

@@ -1,7 +1,7 @@
 #include "compositor/session/wsi.h"
 
-#include "compositor/ipc/process.h"
 #include "compositor/session/hook.h"
+#include "protocol/util/process.h"
 #include <mws-wsi-v1-protocol.h>
 #include <stdio.h>
 #include <stdlib.h>

@@ -7,3 +7,4 @@ install_data(
 	rename: 'mws.conf',
 	install_dir: get_option('sysconfdir') / 'fail2ban/filter.d',
 )
+install_data('mws.rules', rename: '72-mws.rules', install_dir: 'lib/udev/rules.d')

@@ -128,6 +128,8 @@ enum MwsOpcode {
 	MWS_TEXT_EDIT = 475,
 	MWS_RELATIVE_MOTION = 476,
 	MWS_POINTER_LOCK = 477,
+	MWS_GAMEPAD = 478,
+	MWS_RUMBLE = 479,
 	/* Extensions to input, towards a program */
 	MWS_KEY_MEANING = 490,
 
@@ -239,6 +241,7 @@ enum MwsCapability {
 	MWS_CAP_GREETER = 1 << 7, /* from a terminal: it has no command, and wants the greeter */
 	MWS_CAP_CLIPBOARD_IN = 1 << 8, /* from the terminal to the session */
 	MWS_CAP_CLIPBOARD_OUT = 1 << 9,
+	MWS_CAP_GAMEPADS = 1 << 12,
 	MWS_CAP_DESK = 1 << 20, /* appearance, notifications and tray icons */
 	MWS_CAP_LINKS = 1 << 21,
 	MWS_CAP_SOUND = 1 << 24,
@@ -400,6 +403,9 @@ enum MwsScroll {
 
 #define MWS_MAX_FINGERS 32
 #define MWS_MAX_PEN_TOOLS 16
+#define MWS_MAX_GAMEPADS 4
+/* What the workstation calls each. */
+#define MWS_GAMEPAD_NAME "Mercurius gamepad"
 /* Each text of an input method, in bytes. Wayland carries no more. */
 #define MWS_MAX_TEXT_SIZE 4000
 

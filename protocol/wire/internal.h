@@ -35,6 +35,9 @@ enum mws_internal_opcode {
 	MWS_LINK_STARTED,
 	MWS_LISTEN_STREAM,
 
+	/* mwsc and mwsc-gamepads */
+	MWS_GAMEPADS_WANTED = 908,
+
 	/* mwsd and mws-dane */
 	MWS_DANE_QUERY = 910,
 	MWS_DANE_ANSWER,

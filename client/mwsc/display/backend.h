@@ -34,6 +34,7 @@ struct display {
 	uint32_t seat_id, capabilities;
 	bool used; /* it has been attached */
 	bool attached, waiting, done;
+	bool has_keyboard; /* one of its windows does */
 };
 
 typedef struct display *display_creator(const struct display_listener *listener, void *data,

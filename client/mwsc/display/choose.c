@@ -1,6 +1,7 @@
 /* Picks the back end. SDL's is a module, so that a Wayland terminal never pays for loading it. */
 #include "client/mwsc/display/backend.h"
 
+#include "protocol/util/process.h"
 #include <dlfcn.h>
 #include <stdlib.h>
 #include <sys/shm.h>
@@ -21,10 +22,11 @@ int shmget(key_t key, size_t size, int flags) // NOLINT(readability-inconsistent
 static struct display *create_sdl(const struct display_listener *listener, void *data,
 				  struct mws_error *error)
 {
-	/* Beside us in the build tree. */
-	void *module = dlopen("$ORIGIN/mwsc-sdl.so", RTLD_NOW);
-	if (!module)
-		module = dlopen("$ORIGIN/" MWS_HELPER_DIR_FROM_BIN "/mwsc-sdl.so", RTLD_NOW);
+	char *path = process_find_helper("mwsc-sdl.so", error);
+	if (!path)
+		return NULL;
+	void *module = dlopen(path, RTLD_NOW);
+	free(path);
 	display_creator *create =
 		module ? (display_creator *)dlsym(module, "display_create_sdl") : NULL;
 	if (create)

@@ -131,6 +131,11 @@ void display_dispatch(struct display *display, const struct pollfd fds[DISPLAY_F
 		mws_pictures_dispatch(mws_windows_get_pictures(display->windows));
 }
 
+bool display_has_keyboard(const struct display *display)
+{
+	return display->has_keyboard && display->attached && !display->waiting;
+}
+
 struct mws_pictures_stats display_get_stats(const struct display *display)
 {
 	return mws_pictures_get_stats(mws_windows_get_pictures(display->windows));

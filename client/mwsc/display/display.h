@@ -40,4 +40,6 @@ bool display_handle(struct display *display, const struct mws_msg *msg, struct m
 int64_t display_prepare(struct display *display, struct pollfd fds[DISPLAY_FD_COUNT]);
 void display_dispatch(struct display *display, const struct pollfd fds[DISPLAY_FD_COUNT]);
 
+/* Whether the user is in one of its windows, and the host is listening. */
+bool display_has_keyboard(const struct display *display);
 struct mws_pictures_stats display_get_stats(const struct display *display);

@@ -80,6 +80,7 @@ static void send_event(struct keyboard *keyboard, enum MwsInputKind kind, uint32
 void keyboard_enter(struct keyboard *keyboard, uint32_t window_id, uint32_t wl_serial)
 {
 	keyboard->window_id = window_id;
+	keyboard->input->display->has_keyboard = window_id;
 	keyboard->held_count = 0;
 	keyboard->enter_serial = wl_serial;
 	keyboard->entering = true;
@@ -99,6 +100,7 @@ void keyboard_leave(struct keyboard *keyboard)
 	keyboard_flush_focus(keyboard);
 	send_event(keyboard, MWS_INPUT_FOCUS_OUT, 0, keyboard->event_ms, 0);
 	keyboard->window_id = 0;
+	keyboard->input->display->has_keyboard = false;
 	keyboard->held_count = 0;
 }
 

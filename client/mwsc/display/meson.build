@@ -63,7 +63,6 @@ display = declare_dependency(
 		'wayland/wishes.c',
 		wayland_generators['client-header'].process(display_protocols),
 		wayland_generators['private-code'].process(display_protocols),
-		c_args: '-DMWS_HELPER_DIR_FROM_BIN="@0@"'.format(helper_dir_from_bin),
 		dependencies: display_dependencies,
 	),
 )
@@ -91,8 +90,9 @@ sdl_dependencies = [
 	windows.partial_dependency(compile_args: true, includes: true),
 	libm,
 	pixman,
+	sdl3,
 	wayland_server,
 ]
-foreach name : ['sdl3', 'x11', 'x11-xcb', 'xcb-xfixes', 'xext', 'xi', 'xkbcommon-x11']
-	sdl_dependencies += dependency(name, required: get_option('x11-terminal'), disabler: true)
+foreach name : ['x11', 'x11-xcb', 'xcb-xfixes', 'xext', 'xi', 'xkbcommon-x11']
+	sdl_dependencies += dependency(name, required: get_option('sdl'), disabler: true)
 endforeach

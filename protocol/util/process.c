@@ -1,4 +1,4 @@
-#include "compositor/ipc/process.h"
+#include "protocol/util/process.h"
 
 #include <limits.h>
 #include <stdio.h>
