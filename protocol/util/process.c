@@ -8,11 +8,12 @@
 
 static bool find_own_folder(char here[PATH_MAX])
 {
-	memset(here, 0, PATH_MAX);
+	char self[PATH_MAX] = "";
 	char *slash =
-		readlink("/proc/self/exe", here, PATH_MAX - 1) > 0 ? strrchr(here, '/') : NULL;
+		readlink("/proc/self/exe", self, sizeof(self) - 1) > 0 ? strrchr(self, '/') : NULL;
 	if (slash)
 		*slash = '\0';
+	memcpy(here, self, sizeof(self));
 	return slash;
 }
 
