@@ -158,3 +158,13 @@ executable(
 	install: true,
 	install_dir: helper_dir,
 )
+
+subdir('render')
+
+executable(
+	'mws-render',
+	render_sources,
+	dependencies: render_dependencies,
+	install: true,
+	install_dir: helper_dir,
+)

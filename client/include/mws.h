@@ -146,6 +146,93 @@ struct mws_event {
  */
 int mws_next_event(struct mws_connection *connection, struct mws_event *event, int timeout_ms);
 
+/*
+ * Drawing. A list holds operations for the session to run with Vulkan: first any that define and
+ * write objects, and then perhaps one picture, from mws_list_begin() to mws_list_present().
+ *
+ * The session checks a whole list before it runs any of it, and a fault comes back as
+ * MWS_EVENT_ERROR. A program numbers each window's objects itself, from 1 to
+ * MWS_MAX_RENDER_OBJECTS. <mws_protocol.h> has the other limits.
+ */
+
+struct mws_list;
+
+struct mws_pipeline {
+	/*
+	 * SPIR-V for Vulkan 1.1, with sizes in bytes. Both may use the push constants, and one
+	 * sampler2D at set 0 and binding 0.
+	 */
+	const uint32_t *vertex_shader, *fragment_shader;
+	size_t vertex_shader_size, fragment_shader_size;
+	/* The floats, 1 to 4, at each input location; 0 ends them. A buffer holds them unpadded. */
+	uint8_t attributes[MWS_MAX_ATTRIBUTES];
+	enum MwsTopology topology;
+	enum MwsBlend blend;
+	unsigned flags; /* of enum MwsPipelineFlag */
+};
+
+struct mws_list *mws_list_create(void);
+void mws_list_destroy(struct mws_list *list);
+
+/* These copy what they are given. One that fails makes mws_window_submit() fail. */
+
+/* Vertices, which start as zeros. */
+void mws_list_define_buffer(struct mws_list *list, unsigned id, size_t size);
+/* Indices cannot be changed. Every one must be within the buffer that it is drawn with. */
+void mws_list_define_indices(struct mws_list *list, unsigned id, const uint32_t *indices,
+			     size_t count);
+/* A pixel is four bytes: red, green, blue and alpha. flags are of enum MwsTextureFlag. */
+void mws_list_define_texture(struct mws_list *list, unsigned id, int width, int height,
+			     unsigned flags);
+void mws_list_define_pipeline(struct mws_list *list, unsigned id,
+			      const struct mws_pipeline *pipeline);
+void mws_list_write_buffer(struct mws_list *list, unsigned id, size_t offset, const void *data,
+			   size_t size);
+void mws_list_write_texture(struct mws_list *list, unsigned id, int x, int y, int width, int height,
+			    const void *pixels);
+
+/* Starts a picture. It holds the window's last if that had this size, and is otherwise black. */
+void mws_list_begin(struct mws_list *list, int width, int height);
+/* Confines what follows. Only what was within a scissor is read back, so a small one is cheap. */
+void mws_list_scissor(struct mws_list *list, int x, int y, int width, int height);
+/* The colour is 0xRRGGBB. */
+void mws_list_clear(struct mws_list *list, uint32_t color);
+/* 0 stands for a buffer, indices or a texture that is not needed. */
+void mws_list_bind(struct mws_list *list, unsigned pipeline, unsigned buffer, unsigned indices,
+		   unsigned texture);
+/* Sets the first bytes of the push constants. */
+void mws_list_push(struct mws_list *list, const void *data, size_t size);
+/* first and count are of indices if any are bound, and otherwise of vertices. */
+void mws_list_draw(struct mws_list *list, uint32_t first, uint32_t count, uint32_t first_instance,
+		   uint32_t instances);
+void mws_list_present(struct mws_list *list);
+
+/* Sends the list, and empties it whether or not that succeeds. It does not wait for it to run. */
+bool mws_window_submit(struct mws_window *window, struct mws_list *list);
+/* Asks for an MWS_EVENT_SYNC with this serial. */
+bool mws_window_sync(struct mws_window *window, uint32_t serial);
+/* Frees an object, after the lists already sent. An id of 0 frees all, and the renderer too. */
+bool mws_window_destroy_object(struct mws_window *window, unsigned id);
+
+/* Sound. It plays at the terminal, mixed with the session's other sound. */
+
+struct mws_sound;
+
+/*
+ * Writes the next frames, each of a float from -1 to 1 for every channel. It is called on a thread
+ * of the library's, about every five milliseconds, and must not block.
+ */
+typedef void mws_sound_fill(void *data, float *samples, size_t frames);
+
+/* channels is 1, or 2 for left and right. Mixers show the name. It starts to play at once. */
+struct mws_sound *mws_sound_create(const char *name, int rate, int channels, mws_sound_fill *fill,
+				   void *data);
+/* fill has returned for the last time when this does. */
+void mws_sound_destroy(struct mws_sound *sound);
+/* fill does not run between these two, so what it reads may be changed. */
+void mws_sound_lock(struct mws_sound *sound);
+void mws_sound_unlock(struct mws_sound *sound);
+
 #pragma GCC visibility pop
 #ifdef __cplusplus
 }

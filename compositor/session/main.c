@@ -289,6 +289,7 @@ static void session_finish(struct session *session)
 		drop_attachment(attachment);
 	}
 	programs_destroy(session->programs);
+	natives_finish(&session->natives);
 	wl_display_destroy_clients(session->display);
 	peer_destroy(session->monitor);
 	source_clear(&session->sigterm);

@@ -8,6 +8,7 @@ wire = declare_dependency(
 		'history.c',
 		'marks.c',
 		'message.c',
+		'operation.c',
 		'quote.c',
 		'record.c',
 		'session_entry.c',

@@ -1,9 +1,10 @@
-"""Every command line in section 7.1.2 of the draft, as it is written, with foot for mlogo."""
+"""Every command line in section 7.1.2 of the draft, as it is written."""
 
 import pytest
 
 from support.desktop import Desktop
 from support.fleet import shell
+from support.native import shows_the_sign
 from support.workstation import Terminal
 
 NAMES = "localhost xavier xavier.tebibyte.org"
@@ -15,6 +16,9 @@ def chris(site):
 
 
 def start_mwsd(site, line="mwsd"):
+    # Only this machine's own mounts change.
+    script = 'mount -t tmpfs -o mode=755 bin /usr/local/bin && cp "$0" /usr/local/bin'
+    site.host.run("sh", "-c", script, site.sandbox.install.bin / "mlogo", check=True)
     site.daemon = site.host.start(*line.split())
     site.daemon.err.expect(r"listening on \S+ port 49152$")
 
@@ -40,48 +44,49 @@ def start(desktop, line):
 
 
 def close(window, mwsc):
+    window.watch(shows_the_sign, "the logo")
     window.command("kill")
     window.wait_closed()
-    assert mwsc.finish() != 255, mwsc.err.text
+    assert mwsc.finish() == 0, mwsc.err.text
 
 
-def shows_foot(desktop, *lines):
+def shows_logo(desktop, *lines):
     for line in lines:
         mwsc = start(desktop, line)
-        close(desktop.window(app_id="foot"), mwsc)
+        close(desktop.window(app_id="mlogo"), mwsc)
 
 
 def test_on_the_workstation(site, chris):
     start_mwsd(site)
-    shows_foot(
+    shows_logo(
         equip(site, chris, chris),
-        "mwsc -l foot",
-        "mwsc -lc foot",
-        "mwsc --local foot",
-        "mwsc --local --command /usr/bin/foot",
-        "mwsc localhost foot",
+        "mwsc -l mlogo",
+        "mwsc -lc mlogo",
+        "mwsc --local mlogo",
+        "mwsc --local --command /usr/local/bin/mlogo",
+        "mwsc localhost mlogo",
     )
 
 
 def test_from_a_thin_client(site, chris):
     start_mwsd(site, "mwsd -p 49152")
-    shows_foot(
+    shows_logo(
         thin_client(site, "flash", chris),
-        "mwsc --host xavier --port 49152 foot",
-        "mwsc -h xavier -c foot",
-        'mwsc chris@xavier.tebibyte.org "/usr/bin/foot"',
+        "mwsc --host xavier --port 49152 mlogo",
+        "mwsc -h xavier -c mlogo",
+        'mwsc chris@xavier.tebibyte.org "/usr/local/bin/mlogo"',
     )
 
 
 def test_two_clients_have_separate_sessions(site, chris):
     start_mwsd(site)
     flash, kitty = (thin_client(site, name, chris) for name in ("flash", "kitty"))
-    first, second = (start(desktop, "mwsc xavier foot") for desktop in (flash, kitty))
-    windows = [desktop.window(app_id="foot") for desktop in (flash, kitty)]
+    first, second = (start(desktop, "mwsc xavier mlogo") for desktop in (flash, kitty))
+    windows = [desktop.window(app_id="mlogo") for desktop in (flash, kitty)]
     assert len({site.daemon.err.expect(r"accepted .* session (\d+)")[1] for _ in windows}) == 2
     close(windows[0], first)
-    kitty.type("printf '\\033]2;%s\\a' alive; cat\n")
-    windows[1].until(name="alive")
+    windows[1].resize(500, 300)
+    windows[1].watch(lambda pixels: pixels.shape[:2] == (300, 500), "a larger logo")
     assert len(kitty.nodes()) == 1
     close(windows[1], second)
 

@@ -12,18 +12,23 @@ public_sources = wsi_create_surface_sources + files(
 	'../../../protocol/wire/channel.c',
 	'../../../protocol/wire/fault.c',
 	'../../../protocol/wire/message.c',
+	'../../../protocol/wire/operation.c',
 	'../../../protocol/wire/record.c',
 	'../../../protocol/wire/spec.c',
 	'connection.c',
 	'events.c',
+	'list.c',
+	'sound.c',
 	'window.c',
 )
+
+public_dependencies = [libpipewire, wsi_create_surface_dependencies]
 
 public_library = both_libraries(
 	'mws',
 	public_sources,
 	include_directories: [includes, public_headers],
-	dependencies: wsi_create_surface_dependencies,
+	dependencies: public_dependencies,
 	gnu_symbol_visibility: 'hidden',
 	version: meson.project_version(),
 	install: true,
@@ -38,5 +43,5 @@ import('pkgconfig').generate(
 mws = declare_dependency(
 	link_with: public_library.get_static_lib(),
 	include_directories: [includes, public_headers],
-	dependencies: wsi_create_surface_dependencies,
+	dependencies: public_dependencies,
 )

@@ -2,6 +2,7 @@
 
 #include "compositor/session/hook.h"
 #include "compositor/session/native/input.h"
+#include "compositor/session/native/placeholder.h"
 #include <stdio.h>
 #include <stdlib.h>
 #include <wlr/types/wlr_compositor.h>
@@ -17,6 +18,11 @@ static struct native *native_from_window(struct window *window)
 {
 	struct native *native = wl_container_of(window, native, window);
 	return native;
+}
+
+static bool is_watched(const struct window *window)
+{
+	return !wl_list_empty(&window->events.update.listener_list);
 }
 
 /* For what a terminal hears of every window anyway. */
@@ -114,6 +120,11 @@ static void close_window(struct window *window)
 
 static bool render(struct window *window, pixman_region32_t *damage)
 {
+	struct native *native = native_from_window(window);
+	pixman_region32_copy(damage, &native->damage);
+	pixman_region32_clear(&native->damage);
+	if (native->image)
+		scene_show(&window->scene, native->image, damage);
 	return window->scene.image;
 }
 
@@ -156,9 +167,9 @@ void native_unbind_surface(struct native *native)
 
 void native_report_revoked(const struct native *native)
 {
-	tell_program(native->owner,
-		     &(struct mws_msg){ .type = MWS_SWAPCHAIN_REVOKED,
-					.swapchain_revoked = { native->window.id } });
+	peer_send(native->owner->peer,
+		  &(struct mws_msg){ .type = MWS_SWAPCHAIN_REVOKED,
+				     .swapchain_revoked = { native->window.id } });
 }
 
 static void handle_surface_destroy(struct wl_listener *listener, void *data)
@@ -169,13 +180,70 @@ static void handle_surface_destroy(struct wl_listener *listener, void *data)
 
 bool native_bind_surface(struct native *native, struct wlr_surface *surface)
 {
-	if (native->window.surface)
+	if (native->window.surface || native->renderer)
 		return false;
 	native->window.surface = surface;
 	hook(&surface->events.commit, &native->surface_commit, handle_surface_commit);
 	hook(&surface->events.destroy, &native->surface_destroy, handle_surface_destroy);
 	window_refresh(&native->window);
 	return true;
+}
+
+static void show_image(struct native *native, pixman_image_t *image, pixman_box32_t damage)
+{
+	if (image != native->image) {
+		if (native->image)
+			pixman_image_unref(native->image);
+		native->image = pixman_image_ref(image);
+		pixman_region32_clear(&native->damage);
+	}
+	pixman_region32_union_rect(&native->damage, &native->damage, damage.x1, damage.y1,
+				   damage.x2 - damage.x1, damage.y2 - damage.y1);
+	window_refresh(&native->window);
+}
+
+static void handle_presented(void *data, pixman_image_t *image, pixman_box32_t damage)
+{
+	note_picture(data, pixman_image_get_width(image), pixman_image_get_height(image));
+	show_image(data, image, damage);
+}
+
+static void handle_revoked(void *data)
+{
+	struct native *native = data;
+	struct window *window = &native->window;
+	native_report_revoked(native);
+	struct mws_msg notice = { .type = MWS_PLACEHOLDER_FRAME,
+				  .placeholder_frame = { window->id } };
+	const struct native_owner *owner;
+	wl_list_for_each(owner, &native->owner->natives->owners, link)
+		if (!owner->pid && is_watched(window))
+			peer_send(owner->peer, &notice);
+	pixman_image_t *image =
+		placeholder_create(native->image, native->told.width, native->told.height);
+	if (!image)
+		return;
+	note_size(native, native->told.width, native->told.height);
+	show_image(native, image, (pixman_box32_t){ 0 });
+	pixman_image_unref(image);
+}
+
+static bool handle_rendering(struct native *native, const struct mws_msg *msg,
+			     struct mws_fault *fault)
+{
+	static const struct renderer_listener listener = { handle_presented, handle_revoked };
+	const struct native_owner *owner = native->owner;
+	if (!native->renderer && msg->type == MWS_VK_SYNC) {
+		peer_send(owner->peer, msg);
+		return true;
+	}
+	if (native->window.surface)
+		return mws_refuse(fault, MWS_ERROR_PROTOCOL, "the window has a Vulkan surface");
+	if (!native->renderer)
+		native->renderer = renderer_create(&owner->natives->renderers, native->window.id,
+						   owner->peer, &listener, native);
+	return native->renderer ? renderer_handle(native->renderer, msg, fault)
+				: mws_refuse(fault, MWS_ERROR_RESOURCE, "no memory for a renderer");
 }
 
 static bool create(struct native_owner *owner, const struct mws_msg_create_window *size,
@@ -202,6 +270,7 @@ static bool create(struct native_owner *owner, const struct mws_msg_create_windo
 		free(native);
 		return mws_refuse(fault, MWS_ERROR_RESOURCE, "%s", error.text);
 	}
+	pixman_region32_init(&native->damage);
 	wl_list_insert(&owner->windows, &native->link);
 	tell_program(owner,
 		     &(struct mws_msg){ .type = MWS_WINDOW_CREATED,
@@ -221,7 +290,11 @@ static void destroy(struct native *native)
 		native_unbind_surface(native);
 		native_report_revoked(native);
 	}
+	renderer_destroy(native->renderer);
 	window_finish(&native->window);
+	if (native->image)
+		pixman_image_unref(native->image);
+	pixman_region32_fini(&native->damage);
 	tell_program(native->owner,
 		     &(struct mws_msg){ .type = MWS_WINDOW_DESTROYED, .window_destroyed = { id } });
 	wl_list_remove(&native->link);
@@ -232,7 +305,7 @@ static void set_mapped(struct native *native, bool mapped)
 {
 	struct window *window = &native->window;
 	window_mark(window, MWS_STATE_UNMAPPED, mapped ? 0 : MWS_STATE_UNMAPPED);
-	window_set_hidden(window, wl_list_empty(&window->events.update.listener_list));
+	window_set_hidden(window, !is_watched(window));
 	/* Or a hidden window's description might wait a second for its turn. */
 	window_note_input(window, true);
 	if (!mapped) {
@@ -306,7 +379,7 @@ static bool handle_window_message(struct native *native, const struct mws_msg *m
 		pass_request(native, msg->window_request);
 		return true;
 	default:
-		return mws_msg_unsupported(msg, fault);
+		return handle_rendering(native, msg, fault);
 	}
 }
 
@@ -374,4 +447,10 @@ void natives_init(struct natives *natives, struct windows *windows, struct seat 
 {
 	*natives = (struct natives){ .windows = windows, .seat = seat };
 	wl_list_init(&natives->owners);
+	renderers_init(&natives->renderers, windows->loop);
+}
+
+void natives_finish(struct natives *natives)
+{
+	renderers_finish(&natives->renderers);
 }

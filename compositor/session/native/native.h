@@ -4,7 +4,7 @@
  */
 #pragma once
 
-#include "compositor/ipc/peer.h"
+#include "compositor/session/native/renderer.h"
 #include "compositor/session/seat.h"
 
 struct natives {
@@ -13,6 +13,7 @@ struct natives {
 	struct windows *windows;
 	struct seat *seat;
 	struct wl_list owners; /* native_owner.link */
+	struct renderers renderers;
 };
 
 /* Whoever makes windows, and alone may work them. */
@@ -38,12 +39,17 @@ struct native {
 	struct mws_msg_window_state state; /* the terminal's last */
 	int width, height; /* logical; for when the terminal leaves the choice to us */
 	struct mws_msg_configure_window told; /* to the owner */
+	struct renderer *renderer;
+	/* The last list's picture, or a placeholder; and what of it the scene has yet to take. */
+	pixman_image_t *image;
+	pixman_region32_t damage;
 	bool focused, frame_owed;
 	struct wl_listener surface_commit;
 	struct wl_listener surface_destroy;
 };
 
 void natives_init(struct natives *natives, struct windows *windows, struct seat *seat);
+void natives_finish(struct natives *natives);
 
 /*
  * The window that a process names in VkMWSSurfaceCreateInfoMWS, if it made that window and all
@@ -58,7 +64,7 @@ struct native *natives_find(struct natives *natives, pid_t pid, uint32_t session
 bool native_bind_surface(struct native *native, struct wlr_surface *surface);
 /* Frees the window for another surface. The last picture stays. */
 void native_unbind_surface(struct native *native);
-/* Sends its program MWS_SWAPCHAIN_REVOKED. */
+/* Sends its owner MWS_SWAPCHAIN_REVOKED. */
 void native_report_revoked(const struct native *native);
 
 void native_owner_init(struct native_owner *owner, struct natives *natives, struct peer *peer,

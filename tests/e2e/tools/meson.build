@@ -71,6 +71,7 @@ shared_module(
 )
 
 executable('mws-raw-terminal', 'raw-terminal.c', dependencies: [transport, trust])
+executable('mws-native', 'native.c', dependencies: mws)
 
 executable('mws-sandbox-probe', 'sandbox-probe.c', dependencies: sandbox)
 shared_module('mws-security-key', 'security-key.c', name_prefix: '', dependencies: libcrypto)
