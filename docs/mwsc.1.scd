@@ -91,7 +91,9 @@ is in the foreground.
 	Prints a line on standard error each second: the round trip, the rates
 	down and up, the share of sent packets that were lost, the bytes waiting
 	to be sent, exact updates and AV1 frames a second, AV1 frames lost, and
-	the coding in use.
+	the coding in use. While sound plays it adds the format, the delay from
+	the session's speaker to this one, and the gaps in that second; and while
+	the microphone is open, its format.
 
 *--screenshot* _file_
 	Saves the first window as a PNG once it has settled, and ends the
@@ -264,6 +266,24 @@ system's. A key may appear once in each block.
 	appears when it is first used. With yes, they appear as soon as a window
 	has the keyboard. Default: auto.
 
+*Speaker* yes|no
+	Whether the session's sound is played, through this desktop's PipeWire.
+	Default: yes.
+
+*Microphone* yes|no
+	Whether the session's programs may record from this desktop's default
+	microphone. It is open only while one does. With no, or if the host
+	forbids it, they record silence. Default: no.
+
+*SoundFormat* auto|s16|s24|f32|opus
+	How sound travels, both ways. With auto, it is the deepest PCM that leaves
+	most of the link free, or else Opus. Default: auto.
+
+*SoundBuffer* _milliseconds_
+	The least lateness that sound's buffers allow for, up to 1000. More means
+	fewer gaps on an unsteady link, and as much more delay. Default: 0, which
+	leaves it to the link's round trip, loss and jitter.
+
 *MaxBandwidth* _rate_
 	The most that the connection may carry each way, in bits a second with k, M or G, as in
 	20M: from 128k to 10G. If the host sets one too, the lower holds.
@@ -282,6 +302,9 @@ system's. A key may appear once in each block.
 *SSH_ASKPASS*, *SSH_ASKPASS_REQUIRE*
 	The program that asks questions when there is no terminal. The second may
 	be never, prefer or force, as for *ssh*(1).
+
+*PIPEWIRE_REMOTE*
+	The PipeWire that plays and records, if not the usual one.
 
 *XDG_CONFIG_HOME*
 	Takes the place of _~/.config_.

@@ -131,6 +131,10 @@ or has units: s, m, h, d and w, as in 1h30m.
 	Which ways terminals may share their clipboard: _in_ to sessions, or _out_ of them.
 	Default: both.
 
+*Microphone* *yes*|*no*
+	Whether sessions may take sound from a terminal's microphone, when its user
+	allows that too. With no, programs record silence. Default: yes.
+
 *Devices* enrolled|ca|dane|any
 	Which devices may log in: those in _authorized_devices_ and *mwsc -l*,
 	those with a certificate from an authority, those with a record in DNS, or

@@ -263,7 +263,9 @@ static void tend_tracks(struct bridge *bridge)
 static void report_delay(struct bridge *bridge)
 {
 	int64_t delay_us = mws_audio_sender_get_delay_us(bridge->sender);
-	if (delay_us && bridge->speaker)
+	if (!delay_us)
+		delay_us = bridge->link.rtt_us / 2 + bridge->devices.margin_ms * MWS_MS;
+	if (bridge->speaker)
 		device_set_delay(bridge->speaker,
 				 MWS_MAX(delay_us - (int64_t)bridge->link.picture_delay_us, 0));
 }

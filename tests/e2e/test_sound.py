@@ -136,19 +136,21 @@ def test_sound_starts_on_demand_and_keeps_to_its_session(terminal, workstation, 
     assert re.findall(r"mws-\S+", shell.run("pactl list short sinks")) == ["mws-speaker"]
     assert set(daemons()) == DAEMONS
     shell.run("pactl set-sink-volume @DEFAULT_SINK@ -6dB")
-    shell.spawn(HUM)
+    hum = shell.spawn(HUM)
     assert sound.speaker.listen()[:, 0].max() == pytest.approx(0.25, abs=0.005)
     (stream,) = sound.streams()
     assert stream["application.name"] == "Mercurius"
     assert stream["media.name"] == f"{workstation.host.account.pw_name}@127.0.0.1"
     assert not (workstation.host.home / ".local/state/wireplumber").exists()
 
-    # The delay that programs are told takes in the terminal's buffer.
+    # The delay that programs are told takes in the terminal's buffer, and its 85 ms cycle.
     def delay_ms():
         port = next(o for o in json.loads(shell.run("pw-dump")) if is_port(o, "hum:output_FL"))
         return max(each["minNs"] for each in port["info"]["params"]["Latency"]) / 1e6
 
-    eventually(lambda: 300 < delay_ms() < 450, "the delay to reach the program")
+    eventually(lambda: 350 < delay_ms() < 450, "the delay to reach the program")
+    os.kill(hum, signal.SIGTERM)
+    eventually(lambda: not sound.streams(), "the terminal's stream to close")
 
 
 def test_silence_sends_nothing(terminal, workstation, sound):
@@ -223,13 +225,40 @@ def test_sound_returns_after_a_lost_link_and_a_resume(terminal, workstation, sou
     assert pitch(surround.listen()[:, 0]) == 1000
 
 
-def test_a_change_of_output_device_is_followed(terminal, sound):
-    terminal.start(HUM, options=STEADY)
+@pytest.mark.parametrize("positions", ["FL,FR", "FL,FR,FC,LFE,SL,SR"])
+def test_a_change_of_output_device_is_followed(terminal, workstation, sound, positions):
+    workstation.host.write("it.wav", wav([tone(440, 30)] * 2))
+    mwsc = terminal.start("paplay it.wav", options=STEADY, arguments=["--stats"])
     sound.speaker.listen()
-    headphones = sound.add_speaker("headphones")
-    assert pitch(headphones.listen()[:, 0]) == pytest.approx(1000, abs=10)
+    other = sound.add_speaker("other", positions)
+    mwsc.err.expect(f"sound .* {other.channels} ch")
+    assert pitch(other.listen()[:, 0]) == pytest.approx(440, abs=10)
     sound.speaker.process.err.expect("running")
     sound.speaker.process.err.expect("idle")
+
+
+def test_a_program_plays_and_records_at_once(terminal, sound):
+    sound.add_microphone("MONO")
+    terminal.start("pw-loopback --channels 1", options=STEADY | {"Microphone": "yes"})
+    assert [pitch(channel) for channel in sound.speaker.listen(0.5).T] == [1000, 1000]
+
+
+def test_a_root_daemons_sessions_have_sound(server):
+    terminal = server.terminal(user := server.add_user("ada"))
+    server.start()
+    speaker = SoundServer(terminal.host).speaker
+    user.write("it.wav", wav([tone(440, 0.25)] * 2))
+    terminal.run("paplay it.wav", options=STEADY, check=True)
+    assert len(trim(speaker.heard())) == 12000
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("output", ["pipewire", "pulse", "alsa", "jack"])
+def test_mpv_is_heard_through_each_interface(terminal, sound, output):
+    player = f"pw-jack mpv --no-config --ao={output}"
+    heard, _ = play(terminal, sound.speaker, player, wav([tone(440, 1), tone(660, 1)]))
+    assert [pitch(channel) for channel in heard.T] == [440, 660]
+    assert len(trim(heard)) == pytest.approx(48000, rel=0.05)
 
 
 def test_two_sessions_never_hear_each_other(terminal, workstation, sound):

@@ -190,8 +190,10 @@ static void explain_silence(struct sound *sound)
 	if (sound->playing && sound->options->speaker && !sound->speaker_mask &&
 	    !sound->told_of_speaker) {
 		sound->told_of_speaker = true;
-		mws_log(MWS_LOG_INFO, "going on without sound: %s",
-			sound->pipewire ? "PipeWire has no output device" : sound->why_not.text);
+		if (mws_log_has_room())
+			mws_log(MWS_LOG_INFO, "going on without sound: %s",
+				sound->pipewire ? "PipeWire has no output device"
+						: sound->why_not.text);
 	}
 	if (!sound->recording || sound->told_of_microphone)
 		return;
@@ -201,7 +203,7 @@ static void explain_silence(struct sound *sound)
 		: !sound->microphone_mask               ? "PipeWire has no input device"
 							: NULL;
 	sound->told_of_microphone = why;
-	if (why)
+	if (why && mws_log_has_room())
 		mws_log(MWS_LOG_INFO, "a program on %s wants the microphone, and gets silence: %s",
 			host, why);
 }
