@@ -93,6 +93,7 @@ executable(
 	install_dir: helper_dir,
 )
 
+subdir('nest')
 subdir('session')
 
 executable(
@@ -106,7 +107,7 @@ executable(
 executable(
 	'mws-exec',
 	'session/keeper.c',
-	dependencies: wire,
+	dependencies: [nest_logic, wire],
 	install: true,
 	install_dir: helper_dir,
 )
@@ -165,6 +166,21 @@ executable(
 	'mws-render',
 	render_sources,
 	dependencies: render_dependencies,
+	install: true,
+	install_dir: helper_dir,
+)
+
+executable(
+	'mws-nest',
+	nest_sources,
+	dependencies: [
+		desk,
+		dependency('libpipewire-0.3', include_type: 'system'),
+		ipc,
+		nest_logic,
+		painted_window,
+		transfer,
+	],
 	install: true,
 	install_dir: helper_dir,
 )

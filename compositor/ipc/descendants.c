@@ -38,12 +38,17 @@ static pid_t parent_of(pid_t pid)
 	return name_end ? strtol(name_end + strlen(") S"), NULL, 10) : 0;
 }
 
-static bool is_descendant(pid_t pid, int max_depth)
+static bool is_descendant(pid_t ancestor, pid_t pid, int max_depth)
 {
 	for (int depth = 0; depth < max_depth && pid > 1; depth++)
-		if ((pid = parent_of(pid)) == getpid())
+		if ((pid = parent_of(pid)) == ancestor)
 			return true;
 	return false;
+}
+
+bool descendants_include(pid_t ancestor, pid_t pid)
+{
+	return is_descendant(ancestor, pid, MAX_DEPTH);
 }
 
 /* signals ends in 0. */
@@ -54,7 +59,7 @@ static void signal_descendants(int max_depth, const int *signals)
 		return;
 	for (const struct dirent *entry; (entry = readdir(processes));) {
 		pid_t pid = strtol(entry->d_name, NULL, 10);
-		if (is_descendant(pid, max_depth))
+		if (is_descendant(getpid(), pid, max_depth))
 			for (const int *number = signals; *number; number++)
 				kill(pid, *number);
 	}

@@ -27,6 +27,12 @@ static bool handle_window_message(struct attachment *attachment, const struct mw
 		window_set_state(window, &msg->window_state);
 	} else if (msg->window_close.kill) {
 		window_kill(window);
+	} else if (window->is_desktop) {
+		/* Closing it would end every program inside, and ask none to save. */
+		attachment->target->request(
+			attachment->target->data, attachment,
+			&(struct mws_msg){ .type = MWS_SESSION_DETACH,
+					   .session_detach.reason = MWS_DETACH_ASKED });
 	} else {
 		window->impl->close(window);
 	}

@@ -1,7 +1,6 @@
 #include "compositor/session/desk_files.h"
 
 #include "compositor/desk/names.h"
-#include "protocol/util/lines.h"
 #include "protocol/util/paths.h"
 #include "protocol/util/process.h"
 #include <errno.h>
@@ -12,48 +11,23 @@
 
 #define DEFAULT_DATA_DIRS "/usr/local/share:/usr/share"
 
-MWS_PRINTF(1, 2)
-static struct mws_path format_path(const char *format, ...)
-{
-	struct mws_path path;
-	va_list args;
-	va_start(args, format);
-	vsnprintf(path.text, sizeof(path.text), format, args);
-	va_end(args);
-	return path;
-}
-
 static const char *get_variable(const char *name, const char *otherwise)
 {
 	const char *value = getenv(name);
 	return value && *value ? value : otherwise;
 }
 
-static bool has_content(const char *path, const char *text)
-{
-	struct mws_error error;
-	size_t size;
-	char *found = mws_file_read(path, &size, &error);
-	bool same = found && strcmp(found, text) == 0;
-	free(found);
-	return same;
-}
-
-/* Desktops watch some of these folders, so a file that is right already is left alone. */
 static void put(const struct mws_path path, const char *text)
 {
-	if (has_content(path.text, text))
-		return;
 	struct mws_error error;
-	FILE *file = mws_path_make_parents(path.text, &error) ? fopen(path.text, "we") : NULL;
-	bool written = file && fputs(text, file) >= 0;
-	if (!file || fclose(file) != 0 || !written)
-		mws_log(MWS_LOG_ERROR, "cannot write %s: %s", path.text, strerror(errno));
+	if (!mws_file_put(path.text, text, &error))
+		mws_log(MWS_LOG_ERROR, "%s", error.text);
 }
 
 static struct mws_path in_portal_dir(const char *name, const char *suffix)
 {
-	return format_path("%s/portals/%s%s", get_variable("XDG_RUNTIME_DIR", ""), name, suffix);
+	return mws_path_format("%s/portals/%s%s", get_variable("XDG_RUNTIME_DIR", ""), name,
+			       suffix);
 }
 
 /* The portal then ignores the user's own choice of back ends, which is made for the console. */
@@ -65,11 +39,11 @@ void desk_files_export(void)
 static bool link_portal(const char *name)
 {
 	struct mws_path folders =
-		format_path("%s:" DEFAULT_DATA_DIRS, get_variable("XDG_DATA_DIRS", ""));
+		mws_path_format("%s:" DEFAULT_DATA_DIRS, get_variable("XDG_DATA_DIRS", ""));
 	char *rest = folders.text;
 	for (const char *folder; (folder = strsep(&rest, ":"));) {
 		struct mws_path file =
-			format_path("%s/xdg-desktop-portal/portals/%s.portal", folder, name);
+			mws_path_format("%s/xdg-desktop-portal/portals/%s.portal", folder, name);
 		if (*folder == '/' && access(file.text, R_OK) == 0)
 			return symlink(file.text, in_portal_dir(name, ".portal").text) == 0 ||
 				errno == EEXIST;
@@ -87,7 +61,7 @@ void desk_files_choose_portals(void)
 		if (link_portal(choosers[i]))
 			chooser = choosers[i];
 	put(in_portal_dir("portals", ".conf"),
-	    format_path("[preferred]\ndefault=%s\n" DESK_SETTINGS "=mws;%s\n", chooser, chooser)
+	    mws_path_format("[preferred]\ndefault=%s\n" DESK_SETTINGS "=mws;%s\n", chooser, chooser)
 		    .text);
 }
 
@@ -96,11 +70,12 @@ void desk_files_hold_calls(bool hold)
 {
 	static const char *const names[] = { DESK_NAMES };
 	for (size_t i = 0; i < MWS_LENGTH(names); i++) {
-		struct mws_path path = format_path("%s/dbus-1/services/%s.service",
-						   get_variable("XDG_RUNTIME_DIR", ""), names[i]);
+		struct mws_path path =
+			mws_path_format("%s/dbus-1/services/%s.service",
+					get_variable("XDG_RUNTIME_DIR", ""), names[i]);
 		if (hold)
 			put(path,
-			    format_path("[D-BUS Service]\nName=%s\nExec=/bin/true\n", names[i])
+			    mws_path_format("[D-BUS Service]\nName=%s\nExec=/bin/true\n", names[i])
 				    .text);
 		else
 			unlink(path.text);
@@ -111,7 +86,7 @@ void desk_files_hold_calls(bool hold)
 static void override(const char *name, const char *value)
 {
 	const char *old = getenv(name);
-	setenv(format_path(DESK_SAVED_PREFIX "%s", name).text, old ? old : "", 1);
+	setenv(mws_path_format(DESK_SAVED_PREFIX "%s", name).text, old ? old : "", 1);
 	setenv(name, value, 1);
 }
 
@@ -136,17 +111,18 @@ void desk_files_claim_links(void)
 	    "x-scheme-handler/https=mws-open.desktop\nx-scheme-handler/mailto=mws-open.desktop\n");
 	/* xdg-open does not understand quotes, so they are used only where they must be. */
 	const char *quote = strchr(opener, ' ') ? "\"" : "";
-	put(format_path("%s/applications/mws-open.desktop", data.text),
-	    format_path("[Desktop Entry]\nType=Application\nName=The terminal's browser\n"
-			"NoDisplay=true\nExec=%s%s%s %%u\nMimeType=x-scheme-handler/http;"
-			"x-scheme-handler/https;x-scheme-handler/mailto;\n",
-			quote, opener, quote)
+	put(mws_path_format("%s/applications/mws-open.desktop", data.text),
+	    mws_path_format("[Desktop Entry]\nType=Application\nName=The terminal's browser\n"
+			    "NoDisplay=true\nExec=%s%s%s %%u\nMimeType=x-scheme-handler/http;"
+			    "x-scheme-handler/https;x-scheme-handler/mailto;\n",
+			    quote, opener, quote)
 		    .text);
 	const char *desktop = get_variable("XDG_CURRENT_DESKTOP", NULL);
 	override("XDG_CURRENT_DESKTOP",
-		 format_path("Mercurius%s%s", desktop ? ":" : "", desktop ? desktop : "").text);
+		 mws_path_format("Mercurius%s%s", desktop ? ":" : "", desktop ? desktop : "").text);
 	override("XDG_DATA_DIRS",
-		 format_path("%s:%s", get_variable("XDG_DATA_DIRS", DEFAULT_DATA_DIRS), data.text)
+		 mws_path_format("%s:%s", get_variable("XDG_DATA_DIRS", DEFAULT_DATA_DIRS),
+				 data.text)
 			 .text);
 	override("BROWSER", opener);
 	free(opener);

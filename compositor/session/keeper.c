@@ -4,7 +4,8 @@
  * So the session can tell when a program that forked into the background, as Kate does, has
  * really gone, without waiting for D-Bus services and the like that the command did not start.
  */
-#include "protocol/util/subprocess.h"
+#include "compositor/nest/command.h"
+#include "protocol/util/process.h"
 #include "protocol/wire/channel.h"
 #include <errno.h>
 #include <signal.h>
@@ -31,14 +32,19 @@ static pid_t start_shell(char *command, struct mws_error *error)
 	char *shell = getenv("SHELL");
 	if (!shell || !*shell)
 		shell = "/bin/sh";
-	char *slash = strrchr(shell, '/');
-	return process_spawn(
+	char *slash = strrchr(shell, '/'), *nest = NULL;
+	if (command_find_desktop(command, NULL) && !(nest = process_find_helper("mws-nest", error)))
+		return -1;
+	pid_t pid = process_spawn(
 		&(struct process_spec){
-			.program = shell,
-			.argv = (char *[]){ slash ? slash + 1 : shell, "-c", command, NULL },
+			.program = nest ? nest : shell,
+			.argv = nest ? (char *[]){ "mws-nest", shell, command, NULL }
+				     : (char *[]){ slash ? slash + 1 : shell, "-c", command, NULL },
 			.fds = { STDIN_FILENO, STDOUT_FILENO, STDERR_FILENO, -1 },
 			.new_session = true },
 		error);
+	free(nest);
+	return pid;
 }
 
 int main(int argc, char **argv)

@@ -10,6 +10,7 @@
 #include "compositor/session/hook.h"
 #include "compositor/session/lifetime.h"
 #include "compositor/session/native/programs.h"
+#include "compositor/session/nests.h"
 #include "compositor/session/shell.h"
 #include "compositor/session/sound.h"
 #include "compositor/session/summary.h"
@@ -35,6 +36,7 @@ struct session {
 	struct windows windows;
 	struct seat seat;
 	struct shell shell;
+	struct nests nests;
 	struct natives natives;
 	struct programs *programs;
 	struct wsi *wsi;
@@ -268,6 +270,7 @@ static bool session_init(struct session *session, bool is_greeter, struct mws_er
 	summary_init(&session->summary, &session->windows, &session->commands, session->monitor);
 	return session->sigterm && seat_init(&session->seat, display, &session->windows) &&
 		shell_init(&session->shell, display, &session->windows, &session->seat) &&
+		nests_init(&session->nests, display, &session->windows, &session->seat) &&
 		lifetime_init(&session->lifetime, display, &session->windows, &session->commands,
 			      &session->desk) &&
 		(is_greeter || prepare_environment(session, error));
@@ -297,6 +300,7 @@ static void session_finish(struct session *session)
 	bus_finish(&session->bus);
 	xwayland_destroy(session->xwayland);
 	wsi_destroy(session->wsi);
+	nests_finish(&session->nests);
 	shell_finish(&session->shell);
 	seat_finish(&session->seat);
 	windows_finish(&session->windows);

@@ -20,6 +20,7 @@ session_sources = xwayland_sources + files(
 	'lifetime.c',
 	'lock.c',
 	'main.c',
+	'nests.c',
 	'modal.c',
 	'native/input.c',
 	'native/native.c',
@@ -68,6 +69,8 @@ session_sources += wayland_generators['private-code'].process(
 
 session_sources += wayland_generators['server-header'].process(wsi_protocol)
 session_sources += wayland_generators['private-code'].process(wsi_protocol)
+session_sources += wayland_generators['server-header'].process(nest_protocol)
+session_sources += wayland_generators['private-code'].process(nest_protocol)
 
 session_dependencies = [
 	declare_dependency(compile_args: '-DMWS_LAYER_DIR_FROM_HELPERS="@0@"'.format(layer_dir_from_helpers)),

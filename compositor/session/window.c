@@ -249,6 +249,9 @@ void window_set_state(struct window *window, const struct mws_msg_window_state *
 			       state->scale);
 	if (state->states & MWS_STATE_ACTIVATED)
 		window->windows->outputs->active = window->output;
+	if (window->is_desktop)
+		window_mark(window, MWS_STATE_TAKES_SHORTCUTS,
+			    state->states & MWS_STATE_FULLSCREEN ? MWS_STATE_TAKES_SHORTCUTS : 0);
 	window->impl->set_state(window, state);
 }
 

@@ -69,6 +69,7 @@ struct window {
 	/* The states that a terminal last gave it, if any has, for the next to restore. */
 	bool was_shown;
 	uint32_t shown_states;
+	bool is_desktop; /* the screen of a whole desktop */
 	/* Its monitor's index, and its scale if that is not the monitor's. Popups use neither. */
 	size_t output;
 	uint16_t scale;

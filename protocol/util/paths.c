@@ -1,5 +1,6 @@
 #include "protocol/util/paths.h"
 
+#include "protocol/util/lines.h"
 #include <errno.h>
 #include <pwd.h>
 #include <stdio.h>
@@ -67,4 +68,40 @@ bool mws_path_make_parents(const char *file, struct mws_error *error)
 		*slash = '/';
 	}
 	return true;
+}
+
+struct mws_path mws_path_format(const char *format, ...)
+{
+	struct mws_path path;
+	va_list args;
+	va_start(args, format);
+	vsnprintf(path.text, sizeof(path.text), format, args);
+	va_end(args);
+	return path;
+}
+
+static bool has_content(const char *path, const char *text)
+{
+	struct mws_error error;
+	size_t size;
+	char *found = mws_file_read(path, &size, &error);
+	bool same = found && strcmp(found, text) == 0;
+	free(found);
+	return same;
+}
+
+bool mws_file_put(const char *path, const char *text, struct mws_error *error)
+{
+	if (has_content(path, text))
+		return true;
+	if (!mws_path_make_parents(path, error))
+		return false;
+	struct mws_path draft = mws_path_format("%s.%d~", path, getpid());
+	FILE *file = fopen(draft.text, "we");
+	bool written = file && fputs(text, file) >= 0;
+	if (file && fclose(file) == 0 && written && rename(draft.text, path) == 0)
+		return true;
+	mws_fail(error, "cannot write %s: %s", path, strerror(errno));
+	unlink(draft.text);
+	return false;
 }

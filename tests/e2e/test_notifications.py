@@ -1,14 +1,13 @@
 """A session's notifications, on the terminal's desktop."""
 
-import io
 import subprocess
 
 import pytest
-from PIL import Image
 
 from support.bus import NOTICE_COLOUR, NOTIFICATIONS, Bus
 from support.events import eventually
 from support.processes import descendants
+from support.programs import write_icon
 from support.sessions import detach
 from support.tk import patch
 
@@ -25,9 +24,7 @@ def bus(desktop):
 def test_a_notification_outlasts_its_command_and_has_its_picture(
     desktop, bus, terminal, workstation
 ):
-    picture = io.BytesIO()
-    Image.new("RGB", (200, 100), (250, 40, 0)).save(picture, "png")
-    icon = workstation.host.write("an icon.png", picture.getvalue())
+    icon = write_icon(workstation.host, "an icon.png", (250, 40, 0), (200, 100))
     terminal.run("notify-send", "-a", "make", "-u", "critical", "-i", icon, "Built", "one\ntwo")
     (shown,) = bus.notifications(1)
     assert (shown["app-name"], shown["urgency"]) == ("make on 127.0.0.1", 2)

@@ -1,17 +1,15 @@
 """A program hides in the tray, and the user gets it back."""
 
-import io
 import os
 import signal
 
 import pytest
-from PIL import Image
 
 from support.bus import BAR, Bus
 from support.desktop import BUTTON_MIDDLE, FLOAT_ALL, Desktop, Rect
 from support.events import eventually
 from support.processes import descendants
-from support.programs import copy_program
+from support.programs import copy_program, write_icon
 from support.sessions import detach
 from support.tk import patch
 
@@ -32,9 +30,7 @@ def bus(desktop):
 def hide(desktop, terminal):
     """Starts the program, closes its window, and returns mwsc."""
     host = terminal.workstation.host
-    picture = io.BytesIO()
-    Image.new("RGB", (64, 64), COLOUR).save(picture, "png")
-    host.write(".local/share/icons/hicolor/64x64/apps/hider.png", picture.getvalue())
+    write_icon(host, ".local/share/icons/hicolor/64x64/apps/hider.png", COLOUR)
     mwsc = terminal.start("python3", copy_program(host, "hider.py"), "hider")
     window = desktop.window("hider")
     window.command("kill")

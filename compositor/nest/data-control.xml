@@ -1,0 +1,50 @@
+<?xml version="1.0" encoding="UTF-8"?>
+<protocol name="data_control">
+  <description summary="the clipboard, for a client that has no window">
+    Signatures only, of wlroots' data control protocol, which wayland-protocols does not ship.
+    ext_data_control_v1 has the same messages in the same order.
+  </description>
+
+  <interface name="zwlr_data_control_manager_v1" version="2">
+    <request name="create_data_source">
+      <arg name="id" type="new_id" interface="zwlr_data_control_source_v1"/>
+    </request>
+    <request name="get_data_device">
+      <arg name="id" type="new_id" interface="zwlr_data_control_device_v1"/>
+      <arg name="seat" type="object" interface="wl_seat"/>
+    </request>
+  </interface>
+
+  <interface name="zwlr_data_control_device_v1" version="2">
+    <request name="set_selection">
+      <arg name="source" type="object" interface="zwlr_data_control_source_v1"/>
+    </request>
+    <request name="destroy" type="destructor"/>
+    <request name="set_primary_selection">
+      <arg name="source" type="object" interface="zwlr_data_control_source_v1"/>
+    </request>
+    <event name="data_offer">
+      <arg name="id" type="new_id" interface="zwlr_data_control_offer_v1"/>
+    </event>
+    <event name="selection">
+      <arg name="id" type="object" interface="zwlr_data_control_offer_v1" allow-null="true"/>
+    </event>
+    <event name="finished"/>
+    <event name="primary_selection">
+      <arg name="id" type="object" interface="zwlr_data_control_offer_v1" allow-null="true"/>
+    </event>
+  </interface>
+
+  <interface name="zwlr_data_control_source_v1" version="1">
+    <request name="offer"><arg name="type" type="string"/></request>
+    <request name="destroy" type="destructor"/>
+    <event name="send"><arg name="type" type="string"/><arg name="fd" type="fd"/></event>
+    <event name="cancelled"/>
+  </interface>
+
+  <interface name="zwlr_data_control_offer_v1" version="1">
+    <request name="receive"><arg name="type" type="string"/><arg name="fd" type="fd"/></request>
+    <request name="destroy" type="destructor"/>
+    <event name="offer"><arg name="type" type="string"/></event>
+  </interface>
+</protocol>

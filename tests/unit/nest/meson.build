@@ -1,0 +1,3 @@
+unit_tests += {
+	'nest': { 'sources': files('nest.c'), 'dependencies': [nest_logic, dependency('xkbcommon')] },
+}
