@@ -4,6 +4,8 @@ import argparse
 import contextlib
 import os
 import shlex
+import signal
+import statistics
 import sys
 import tempfile
 import time
@@ -12,8 +14,10 @@ from pathlib import Path
 from typing import NamedTuple
 
 import bulk
+import chart
 import display
 import everyday
+import screens
 import sessions
 import sound
 from links import NAMED, SWEEP, Network, parse_link
@@ -22,7 +26,8 @@ from support.desktop import Desktop
 from support.install import SOURCE, Install
 from support.processes import Sandbox
 
-DISPLAYS = ["mws", "waypipe", "wayvnc"]
+DISPLAYS = ["mws", "waypipe", "wayvnc", "xpra"]
+WINDOWED = ["mws", "waypipe"]
 
 
 class Measurement(NamedTuple):
@@ -37,6 +42,13 @@ MEASUREMENTS = {
     "echo-video": Measurement(display.echo_video, ["lan", "wan", "lossy"], DISPLAYS, 8),
     "scroll": Measurement(display.scroll, ["lan", "wan"], DISPLAYS),
     "video": Measurement(display.video, ["lan", "wan", "lossy"], DISPLAYS),
+    "game": Measurement(display.game, ["wan"], DISPLAYS),
+    "launch": Measurement(screens.launch, ["wan"], ["mws", "waypipe-ssh"]),
+    "firefox": Measurement(screens.firefox, ["100,0,50"], WINDOWED),
+    "kate": Measurement(screens.kate, ["100,0,50"], WINDOWED),
+    "key-cost": Measurement(screens.key_cost, ["lan"], ["mws"]),
+    "scroll-4k": Measurement(screens.scroll_4k, ["lan"], WINDOWED),
+    "memory": Measurement(screens.memory, ["lan"], ["mws"]),
     "bulk": Measurement(bulk.bulk, ["wan", "lossy", "wan,loss=3", "loopback"], ["mws", "tcp"]),
     "share-tcp": Measurement(bulk.share_tcp, ["wan"], ["mws"], 10),
     "share-self": Measurement(bulk.share_self, ["wan"], ["mws"], 10),
@@ -60,13 +72,14 @@ class Trial:
     def __init__(self, sandbox, peer, link, seconds, settings):
         self.settings = settings
         self.seconds = seconds
+        self.screen = SCREEN
         self.network = Network(sandbox, link, settings.seed)
         self.network.use_tcp(settings.tcp)
         self.peer = peer(self.network, settings)
 
     def open_desktop(self):
         # At 1000 Hz, the wait for the next refresh adds little to any delay.
-        return Desktop(self.network.client, SCREEN, 1000, BARE, xwayland=self.peer.needs_x11)
+        return Desktop(self.network.client, self.screen, 1000, BARE, xwayland=self.peer.needs_x11)
 
     @contextlib.contextmanager
     def measuring(self):
@@ -94,6 +107,14 @@ def run_trial(install, measurement, peer, link, settings):
     return figures
 
 
+def run_trials(install, measurement, peer, link, settings):
+    """Each figure's median over the runs; None if any failed."""
+    runs = [run_trial(install, measurement, peer, link, settings) for _ in range(settings.runs)]
+    if not all(runs):
+        return None
+    return {figure: statistics.median(run[figure] for run in runs) for figure in runs[0]}
+
+
 def print_row(labels, cells):
     padded = [f"{label:{width}}" for label, width in zip(labels, [11, 27, 20], strict=True)]
     print("|", " | ".join([*padded, *(f"{cell:>8}" for cell in cells)]), "|", flush=True)
@@ -110,7 +131,7 @@ def format_cell(results, peer, figure):
 
 def plan(settings):
     """{measurement: the peers that can take it}, for those that were asked for."""
-    for name in settings.peer or DISPLAYS:
+    for name in settings.peer or PEERS:
         if missing := PEERS[name].missing():
             print(f"leaving out {name}: {', '.join(missing)} not installed", file=sys.stderr)
     planned = {}
@@ -127,16 +148,19 @@ def compare(install, settings):
     columns = [peer for peer in PEERS if any(peer in peers for peers in planned.values())]
     print_row(["Measurement", "Link", "Figure"], columns)
     print_row(["---"] * 3, ["---:"] * len(columns))
-    all_ran = True
+    all_ran, everything = True, {}
     for name, peers in planned.items():
         measurement = MEASUREMENTS[name]
         for link in settings.link or measurement.links:
-            results = {p: run_trial(install, measurement, p, link, settings) for p in peers}
+            results = {p: run_trials(install, measurement, p, link, settings) for p in peers}
+            everything[name, link] = results
             all_ran &= all(results.values())
             labels = [name, link]
             for figure in next(filter(None, results.values()), [""] if results else []):
                 print_row([*labels, figure], [format_cell(results, p, figure) for p in columns])
                 labels = ["", ""]
+    if settings.chart:
+        settings.chart.write_text(chart.draw(everything))
     return all_ran
 
 
@@ -172,6 +196,8 @@ def parse_arguments():
     )
     add("--change", action="append", type=change, default=[], help="as in 2:mbit=5, after 2 s")
     add("--seconds", type=float, help="the length of each timed part")
+    add("--runs", type=int, default=1, help="give the median of this many")
+    add("--chart", type=Path, help="also draw the main figures into this SVG file")
     add("--warm-up", type=float, default=1.5, help="seconds before it")
     add("--seed", type=int, default=1, help="for the link's losses and the typist")
     add("--tcp", default="bbr", help="the peers' congestion control (default: bbr)")
@@ -186,6 +212,7 @@ def main():
     if os.getuid() != 0:
         sys.exit("contrib/bench: making network namespaces takes root; run it with sudo")
     make_x11_folder()
+    signal.signal(signal.SIGTERM, signal.default_int_handler)  # so that it cleans up
     with tempfile.TemporaryDirectory(prefix="mws-install-", dir="/tmp") as folder:
         install = Install(SOURCE / os.environ["MWS_BUILD"], Path(folder))
         sys.exit(0 if settings.build_only or compare(install, settings) else 1)

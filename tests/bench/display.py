@@ -59,10 +59,10 @@ def captures(desktop, rect, seconds):
 class Scene:
     """A window that fills the screen: a count of keys, and perhaps video from `video_x` on."""
 
-    def __init__(self, trial, video_x=None):
+    def __init__(self, trial, video_x=None, kind="video"):
         self.desktop = trial.open_desktop()
         self.puppet = puppet = Puppet(trial.network.server, trial.peer.show)
-        self.video_x = video_x
+        self.video_x, self.kind = video_x, kind
         width, height = self.desktop.screen.size
         puppet.open(0, "scene", (width, height), "flat", int.from_bytes(BACKGROUND))
         puppet.do("subsurface", 1, 0, 0, 0)
@@ -81,7 +81,7 @@ class Scene:
         if video_x is not None:
             self.video_size = (width - video_x, height)
             puppet.do("subsurface", 2, 0, video_x, 0)
-            puppet.paint(2, self.video_size, "video")
+            puppet.paint(2, self.video_size, kind)
             puppet.do("commit", 0)
             self.video_start = puppet.do("animate", 2, VIDEO_HZ)
         time.sleep(trial.settings.warm_up)
@@ -110,7 +110,9 @@ class Scene:
         for _ in range(5):
             shots.append(self.desktop.screenshot()[:, self.video_x :])
             time.sleep(0.1)
-        truths = [self.puppet.picture(self.video_size, "video", phase=read_stamp(s)) for s in shots]
+        truths = [
+            self.puppet.picture(self.video_size, self.kind, phase=read_stamp(s)) for s in shots
+        ]
         return percentile(map(psnr_db, shots, truths), 50)
 
 
@@ -160,9 +162,14 @@ def echo_video(trial):
     return echo(trial, VIDEO_X)
 
 
-def video(trial):
+def game(trial):
+    """The same, of tiles that scroll beneath sprites."""
+    return video(trial, "game")
+
+
+def video(trial, kind="video"):
     """1280x720 of video, drawn at 60 Hz."""
-    scene = Scene(trial, 0)
+    scene = Scene(trial, 0, kind)
     with trial.measuring() as traffic:
         samples = list(scene.samples(trial.seconds))
     return scene.video_figures(samples, trial.seconds) | {"PSNR, dB": scene.quality_db()} | traffic

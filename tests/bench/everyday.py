@@ -71,7 +71,7 @@ def menu(trial):
         desktop.watch(lambda pixels: (pixels == BACKGROUND).all(), "no menu", place)
         pressed = desktop.robot.do("button", 272, 1)
         puppet.expect("button 272 1")
-        puppet.popup(3, 0, (500, 200), (240, 400), "text", grab=True)
+        puppet.popup(3, 0, (510, 210), (240, 400), "text", grab=True)
         desktop.watch(lambda pixels: (pixels != BACKGROUND).any(), "the menu", place)
         delays.append((time.monotonic() - pressed) * 1000)
         desktop.button(False)

@@ -1,14 +1,15 @@
 """The products to compare. Each starts a command on the server and shows it at the client."""
 
 import os
+import shlex
 import shutil
 import subprocess
 from pathlib import Path
 
-from links import SERVER
-from support.desktop import Desktop
+from links import CLIENT, SERVER
+from support.desktop import CONFIG, Desktop
 from support.events import eventually
-from support.workstation import Terminal, Workstation
+from support.workstation import Terminal, Workstation, flags
 
 SCREEN = (1280, 720)
 # For sway: the one window fills the screen, and no cursor covers it.
@@ -77,15 +78,72 @@ class Waypipe(Peer):
     def show(self, *command):
         near, far = self.client.runtime / "waypipe", self.server.runtime / "waypipe"
         compression = "lz4" if self.network.link.mbit >= 500 else "zstd"
-        waypipe = ["waypipe", "--oneshot", "--no-gpu", "--compress", compression, "--socket"]
+        waypipe = ["waypipe", "--no-gpu", "--compress", compression, "--socket"]
         self.client.start(*waypipe, near, "client")
         eventually(near.exists, "waypipe's socket")
         socat = ["socat", "-b65536"]
-        self.server.start(*socat, f"TCP-LISTEN:{self.port},nodelay", f"UNIX-LISTEN:{far}")
-        wait_listening(self.server, self.port)
-        self.client.start(*socat, f"TCP:{SERVER}:{self.port},nodelay", f"UNIX-CONNECT:{near}")
+        self.client.start(*socat, f"TCP-LISTEN:{self.port},nodelay,fork", f"UNIX-CONNECT:{near}")
+        wait_listening(self.client, self.port)
+        self.server.start(*socat, f"UNIX-LISTEN:{far},fork", f"TCP:{CLIENT}:{self.port},nodelay")
         eventually(far.exists, "socat's socket")
         return self.server.start(*waypipe, far, "server", "--", *command)
+
+
+class WaypipeOverSsh(Peer):
+    """As people run it: with a login."""
+
+    programs = ("waypipe", "sshd")
+    port = 2222
+
+    def __init__(self, network, settings):
+        super().__init__(network, settings)
+        self.key = self.client.home / "key"
+        self.client.run("ssh-keygen", "-q", "-t", "ed25519", "-N", "", "-f", self.key, check=True)
+        sshd = {
+            "ListenAddress": f"{SERVER}:{self.port}",
+            "AuthorizedKeysFile": f"{self.key}.pub",
+            "StrictModes": "no",
+            "PidFile": "none",
+            "SetEnv": " ".join(f"{n}={self.server.env[n]}" for n in ("PATH", "XDG_RUNTIME_DIR")),
+        }
+        self.server.start(shutil.which("sshd"), "-De", "-f/dev/null", "-h", self.key, *flags(sshd))
+        wait_listening(self.server, self.port)
+
+    def show(self, *command):
+        trust = {"StrictHostKeyChecking": "no", "UserKnownHostsFile": "/dev/null"}
+        ssh = ["ssh", "-F", "/dev/null", "-p", self.port, "-i", self.key, *flags(trust), SERVER]
+        socket = self.client.runtime / "waypipe"
+        return self.client.start("waypipe", "--no-gpu", "--socket", socket, *ssh, *command)
+
+
+class Xpra(Peer):
+    """Over bare TCP. It hosts only X11 programs, so ours run in a sway that is one."""
+
+    programs = ("xpra", "Xvfb", "Xwayland")
+    needs_x11 = True
+    port = 14500
+    unwanted = ("mdns", "notifications", "audio", "printing", "webcam", "mmap", "splash")
+
+    def show(self, *command):
+        xpra, off = shutil.which("xpra"), [f"--{feature}=no" for feature in self.unwanted]
+        script = self.server.write("scene.sh", shlex.join(map(str, ["exec", *command])))
+        config = CONFIG.replace("HEADLESS", "X11").format(
+            width=SCREEN[0], height=SCREEN[1], hz=60, xwayland="disable"
+        )
+        sway = self.server.write("sway.conf", f"{config}{BARE}exec sh {script}\n")
+        server = self.server.start(
+            *[xpra, "start", "--daemon=no", f"--bind-tcp={SERVER}:{self.port}", *off],
+            *["--html=off", "--dbus-launch=no", "--systemd-run=no", "--input-method=none"],
+            "--xvfb=Xvfb +extension Composite -screen 0 1920x1080x24 -nolisten tcp -noreset",
+            f"--start=env WLR_BACKENDS=x11 WLR_RENDERER=pixman sway -c {sway}",
+            env={"XPRA_PRIVATE_XAUTH": 1},
+        )
+        wait_listening(self.server, self.port)
+        self.client.start(
+            *[xpra, "attach", f"tcp://{SERVER}:{self.port}", *off],
+            *["--tray=no", "--opengl=no", "--headerbar=no", "--desktop-scaling=off"],
+        )
+        return server
 
 
 class Wayvnc(Peer):
@@ -113,4 +171,12 @@ def make_x11_folder():
         os.chmod(folder, 0o1777)
 
 
-PEERS = {"mws": Mws, "waypipe": Waypipe, "wayvnc": Wayvnc, "tcp": Tcp, "local": Local}
+PEERS = {
+    "mws": Mws,
+    "waypipe": Waypipe,
+    "waypipe-ssh": WaypipeOverSsh,
+    "wayvnc": Wayvnc,
+    "xpra": Xpra,
+    "tcp": Tcp,
+    "local": Local,
+}

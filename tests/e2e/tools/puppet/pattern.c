@@ -11,6 +11,10 @@ enum {
 	TEXTURE_SIDE = 1024,
 	STAMP_BITS = 16,
 	STAMP_CELL = 16,
+	TILE_SIDE = 32,
+	TILE_KINDS = 12,
+	ART_PIXEL = 4,
+	SPRITES = 24,
 };
 
 #define OPAQUE 0xff000000u
@@ -125,6 +129,41 @@ static void fill_video(const struct pattern *pattern, uint32_t *pixels)
 	draw_stamp(pattern, pixels);
 }
 
+static uint32_t tile_pixel(uint32_t tile, int x, int y)
+{
+	uint32_t shade = hash(tile, x / ART_PIXEL, y / ART_PIXEL) % 4;
+	return OPAQUE | ((hash(tile, 0, 0) & 0x7f7f7f) + shade * 0x181818);
+}
+
+/* A map of a few tiles scrolls aslant, and sprites cross it. */
+static void fill_game(const struct pattern *pattern, uint32_t *pixels)
+{
+	static uint32_t tiles[TILE_KINDS][TILE_SIDE][TILE_SIDE];
+	for (int i = tiles[0][0][0] ? 0 : TILE_KINDS * TILE_SIDE * TILE_SIDE; i--;)
+		tiles[i / TILE_SIDE / TILE_SIDE][i / TILE_SIDE % TILE_SIDE][i % TILE_SIDE] =
+			tile_pixel(i / TILE_SIDE / TILE_SIDE, i % TILE_SIDE,
+				   i / TILE_SIDE % TILE_SIDE);
+	const int width = pattern->width, height = pattern->height, phase = pattern->phase;
+	for (int y = 0; y < height; y++) {
+		for (int x = 0, run; x < width; x += run) {
+			int map_x = x + 3 * phase, map_y = y + phase;
+			uint32_t tile = hash(1, map_x / TILE_SIDE, map_y / TILE_SIDE) % TILE_KINDS;
+			run = MWS_MIN(TILE_SIDE - map_x % TILE_SIDE, width - x);
+			memcpy(pixels + y * width + x,
+			       &tiles[tile][map_y % TILE_SIDE][map_x % TILE_SIDE],
+			       run * sizeof(*pixels));
+		}
+	}
+	for (uint32_t i = 0; i < SPRITES && MWS_MIN(width, height) > TILE_SIDE; i++) {
+		int x = (hash(2, i, 0) % width + (i % 7 + 1) * phase) % (width - TILE_SIDE);
+		int y = (hash(3, i, 0) % height + (i % 5 + 2) * phase) % (height - TILE_SIDE);
+		for (int row = 0; row < TILE_SIDE; row++)
+			memcpy(pixels + (y + row) * width + x, tiles[i % TILE_KINDS][row],
+			       sizeof(tiles[0][0]));
+	}
+	draw_stamp(pattern, pixels);
+}
+
 bool pattern_choose(struct pattern *pattern, const char *kind)
 {
 	static const struct {
@@ -133,6 +172,7 @@ bool pattern_choose(struct pattern *pattern, const char *kind)
 	} kinds[] = {
 		{ "flat", fill_flat },   { "text", fill_text },   { "noise", fill_noise },
 		{ "alpha", fill_alpha }, { "video", fill_video }, { "stamp", fill_stamp },
+		{ "game", fill_game },
 	};
 	for (size_t i = 0; i < MWS_LENGTH(kinds); i++) {
 		if (strcmp(kinds[i].name, kind) == 0) {
