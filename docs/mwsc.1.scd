@@ -87,6 +87,9 @@ is in the foreground.
 *--encoding* auto|lossless|av1
 	Sets *Encoding*.
 
+*--quality* 1-10
+	Sets *Quality*.
+
 *--stats*
 	Prints a line on standard error each second: the round trip, the rates
 	down and up, the share of sent packets that were lost, the bytes waiting
@@ -293,6 +296,10 @@ system's. A key may appear once in each block.
 	With auto, moving pictures go as AV1 when exact coding does not fit the
 	link, and become exact at rest. With lossless they never do, and with av1
 	they do whatever the link. Default: auto.
+
+*Quality* 1-10
+	How many bits a frame of AV1 may have: each step is half as many again. Above 5, a slow link
+	lowers the frame rate rather than the quality. Text is exact at any setting. Default: 5.
 
 # ENVIRONMENT
 

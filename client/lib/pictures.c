@@ -359,8 +359,10 @@ void mws_picture_read(const struct mws_picture *picture, const struct mws_image 
 		struct mws_box box = mws_box_intersect(
 			(struct mws_box){ boxes[i].x1, boxes[i].y1, boxes[i].x2, boxes[i].y2 },
 			limit);
+		bool large = mws_box_area(box) >= MWS_STREAM_PIXELS;
 		for (int y = box.y1; box.x1 < box.x2 && y < box.y2; y++)
-			kernels->copy(mws_image_at(target, box.x1, y),
-				      mws_image_at(canvas, box.x1, y), alpha, box.x2 - box.x1);
+			(large ? kernels->stream : kernels->copy)(mws_image_at(target, box.x1, y),
+								  mws_image_at(canvas, box.x1, y),
+								  alpha, box.x2 - box.x1);
 	}
 }

@@ -40,6 +40,7 @@ const char options_usage[] =
 	"      --end=ID           end a session, with all its programs\n"
 	"      --keep             if the link is lost, keep the session as if detached\n"
 	"      --encoding MODE    auto, lossless or av1\n"
+	"      --quality 1-10     of moving pictures; the default is 5\n"
 	"      --stats            print figures for the link, picture and sound each second\n"
 	"      --screenshot FILE  save the first window as a PNG, and end the session\n"
 	"      --ssh              go through ssh, to a host where no mwsd need be running\n"
@@ -78,6 +79,7 @@ static const struct mws_config_key keys[] = {
 	  CHOICES("auto", "s16", "s24", "f32", "opus") },
 	{ "Speaker", MWS_CONFIG_CHOICE, AT(speaker), CHOICES("no", "yes") },
 	{ "SSHCommand", MWS_CONFIG_LINE, AT(ssh_command) },
+	{ "Quality", MWS_CONFIG_NUMBER, AT(quality), .min = 1, .max = MWS_MAX_QUALITY },
 	{ "StrictHostKeyChecking", MWS_CONFIG_CHOICE, AT(host_policy),
 	  CHOICES("ask", "accept-new", "yes") },
 	{ "User", MWS_CONFIG_TEXT, AT(user) },
@@ -88,6 +90,7 @@ static const struct mws_config_key keys[] = {
 
 enum {
 	OPTION_ENCODING = 256,
+	OPTION_QUALITY,
 	OPTION_STATS,
 	OPTION_SCREENSHOT,
 	OPTION_LIST,
@@ -111,6 +114,7 @@ static const struct option long_options[] = {
 	{ "identity", required_argument, NULL, 'i' },
 	{ "verbose", no_argument, NULL, 'v' },
 	{ "encoding", required_argument, NULL, OPTION_ENCODING },
+	{ "quality", required_argument, NULL, OPTION_QUALITY },
 	{ "stats", no_argument, NULL, OPTION_STATS },
 	{ "screenshot", required_argument, NULL, OPTION_SCREENSHOT },
 	{ "list", no_argument, NULL, OPTION_LIST },
@@ -228,6 +232,8 @@ static bool apply_option(struct options *options, struct arguments *arguments, i
 		return mws_config_set(&options->config, "IdentityFile", optarg, error);
 	case OPTION_ENCODING:
 		return mws_config_set(&options->config, "Encoding", optarg, error);
+	case OPTION_QUALITY:
+		return mws_config_set(&options->config, "Quality", optarg, error);
 	case 'o':
 		return mws_config_apply(&options->config, optarg, error);
 	case 'c':

@@ -47,7 +47,7 @@ struct options {
 		int reconnect_s;
 		int speaker, microphone, sound_format, sound_buffer_ms;
 		int use_ssh, dane_policy;
-		int port, host_policy, batch, encoding, clipboard;
+		int port, host_policy, batch, encoding, quality, clipboard;
 		int open_links, gamepads;
 	} values;
 };

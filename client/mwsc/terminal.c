@@ -189,6 +189,10 @@ static void handle_attached(void *data, uint32_t session_id, uint32_t seat_id,
 		terminal->command = NULL;
 		return;
 	}
+	if (options->values.quality)
+		send_message(terminal,
+			     &(struct mws_msg){ .type = MWS_VIDEO_QUALITY,
+						.video_quality = { options->values.quality } });
 	if (options->keep)
 		send_message(terminal,
 			     &(struct mws_msg){ .type = MWS_SESSION_KEEP,

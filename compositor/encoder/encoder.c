@@ -147,6 +147,9 @@ bool encoder_handle(struct encoder *encoder, const struct mws_msg *msg, struct m
 		if (!budget_acknowledge(&outlet->budget, msg->draw_ack.weight))
 			return mws_fatal(fault, MWS_ERROR_PROTOCOL,
 					 "drawing was acknowledged that was never sent");
+	} else if (msg->type == MWS_VIDEO_QUALITY) {
+		if (encoder->videos)
+			video_pool_set_quality(encoder->videos, msg->video_quality.quality);
 	} else if (msg->type == MWS_AV1_ACK && encoder->videos) {
 		if (!video_pool_acknowledge(encoder->videos, &msg->av1_ack, fault))
 			return false;

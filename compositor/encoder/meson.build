@@ -1,5 +1,5 @@
 encoder = declare_dependency(
-	dependencies: [codec, wayland_server],
+	dependencies: [codec, libm, wayland_server],
 	link_with: static_library(
 		'mws-encoder',
 		'activity.c',
@@ -10,6 +10,6 @@ encoder = declare_dependency(
 		'policy.c',
 		'track.c',
 		'video.c',
-		dependencies: [codec, wayland_server],
+		dependencies: [codec, libm, wayland_server],
 	),
 )

@@ -1,5 +1,6 @@
 #include "compositor/encoder/track.h"
 
+#include "protocol/codec/kernels.h"
 #include "protocol/codec/motion.h"
 #include "protocol/wire/shape.h"
 #include <string.h>
@@ -53,6 +54,16 @@ static void subtract_box(pixman_region32_t *region, struct mws_box box)
 	add_box(&other, box);
 	pixman_region32_subtract(region, region, &other);
 	pixman_region32_fini(&other);
+}
+
+static int64_t region_area(const pixman_region32_t *region)
+{
+	int count;
+	const pixman_box32_t *boxes = pixman_region32_rectangles(region, &count);
+	int64_t area = 0;
+	for (int i = 0; i < count; i++)
+		area += (int64_t)(boxes[i].x2 - boxes[i].x1) * (boxes[i].y2 - boxes[i].y1);
+	return area;
 }
 
 static bool can_use_video(const struct track *track)
@@ -208,6 +219,27 @@ static bool apply_shape(struct track *track)
 	return true;
 }
 
+/*
+ * A large window that is scrolling is most likely one copy. Looking for that before comparing
+ * saves a pass over more memory than the caches hold.
+ */
+static void compare_scrolling(struct track *track, pixman_region32_t *region)
+{
+	struct mws_shadow *shadow = &track->canvas.shadow;
+	const pixman_box32_t *all = pixman_region32_extents(region);
+	int first = shadow->copy_count;
+	mws_shadow_sample(shadow, &track->image,
+			  (struct mws_box){ all->x1, all->y1, all->x2, all->y2 }, &track->changed);
+	mws_motion_apply(shadow, &track->image, &track->changed, &track->scratch);
+	for (int i = first; i < shadow->copy_count; i++) {
+		subtract_box(region, shadow->copies[i].box);
+		mws_mask_add_box(&track->scratch, shadow->copies[i].box);
+	}
+	mws_mask_keep(&track->changed, &track->scratch);
+	mws_mask_clear(&track->scratch);
+	compare(track, region);
+}
+
 /* Takes all the damage outside the video. */
 static void take_exact(struct track *track, int64_t now_us)
 {
@@ -221,23 +253,19 @@ static void take_exact(struct track *track, int64_t now_us)
 	pixman_region32_copy(&region, &track->damage);
 	subtract_box(&region, shadow->hole);
 	pixman_region32_subtract(&track->damage, &track->damage, &region);
-	compare(track, &region);
+	bool guessing =
+		track->scrolling && !track->video && region_area(&region) >= MWS_STREAM_PIXELS / 2;
+	if (guessing)
+		compare_scrolling(track, &region);
+	else
+		compare(track, &region);
 	pixman_region32_fini(&region);
-	if (mws_mask_is_empty(&track->changed) && !reshaped)
+	if (mws_mask_is_empty(&track->changed) && !shadow->copy_count && !reshaped)
 		return;
-	if (track->policy.encoding != MWS_ENCODING_AV1 || !can_use_video(track))
+	if (!guessing && (track->policy.encoding != MWS_ENCODING_AV1 || !can_use_video(track)))
 		mws_motion_apply(shadow, &track->image, &track->changed, &track->scratch);
+	track->scrolling = shadow->copy_count;
 	take_changes(track, now_us);
-}
-
-static int64_t region_area(const pixman_region32_t *region)
-{
-	int count;
-	const pixman_box32_t *boxes = pixman_region32_rectangles(region, &count);
-	int64_t area = 0;
-	for (int i = 0; i < count; i++)
-		area += (int64_t)(boxes[i].x2 - boxes[i].x1) * (boxes[i].y2 - boxes[i].y1);
-	return area;
 }
 
 /* Sends what is small of one commit's damage, ahead of a large change that it came with or after.

@@ -22,6 +22,7 @@ struct track {
 	struct mws_box bulk;
 	int64_t bulk_us;
 	bool bulk_moves;
+	bool scrolling; /* the last change had a copy */
 
 	bool busy;
 	int64_t busy_since_us, waited_us; /* the total that it has been busy */

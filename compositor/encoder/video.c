@@ -3,6 +3,7 @@
 #include "compositor/encoder/policy.h"
 #include "protocol/util/worker.h"
 #include <malloc.h>
+#include <math.h>
 #include <stdlib.h>
 
 /* Typing and exact updates get the processor first. */
@@ -11,8 +12,11 @@
 #define LINK_SHARE 0.8
 #define MAX_INTERVAL_US (66 * MWS_MS)
 #define MIN_FRAME_SIZE 256
-/* More than this buys nothing that an eye can see, and takes time. */
-#define MAX_BITS_PER_PIXEL 0.375
+/* At the default quality: more buys little that an eye can see, and makes frames older. */
+#define USUAL_BITS_PER_PIXEL 0.25
+#define QUALITY_STEP 1.5
+/* A small video has more detail in each pixel, and its bits cost next to nothing. */
+#define BONUS_PIXELS 32768
 #define MAX_UNACKNOWLEDGED 32
 #define MAX_FAILURES 3
 #define MAX_BACKOFF_US (500 * MWS_MS)
@@ -36,6 +40,7 @@ struct video_pool {
 	bool loaded;
 	struct mws_error load_error;
 	int failures; /* to decode, in a row */
+	double min_bits_per_pixel, max_bits_per_pixel;
 
 	struct video *videos[MWS_MAX_VIDEOS]; /* by id, modulo their number */
 	uint32_t last_id;
@@ -110,6 +115,7 @@ struct video_pool *video_pool_create(struct wl_event_loop *loop, struct outlet *
 		.worker = mws_worker_create(WORKER_NICENESS),
 		.load = { .run = run_load, .done = handle_load_done, .data = pool },
 	};
+	video_pool_set_quality(pool, MWS_DEFAULT_QUALITY);
 	if (pool->worker)
 		pool->source =
 			wl_event_loop_add_fd(loop, mws_worker_get_fd(pool->worker),
@@ -162,6 +168,14 @@ bool video_pool_acknowledge(struct video_pool *pool, const struct mws_msg_av1_ac
 int64_t video_pool_get_delay_us(const struct video_pool *pool)
 {
 	return pool->pixels ? pool->delay_us : 0;
+}
+
+/* Above the default, frames keep their size on a slow link, and come less often. */
+void video_pool_set_quality(struct video_pool *pool, int quality)
+{
+	pool->max_bits_per_pixel =
+		USUAL_BITS_PER_PIXEL * pow(QUALITY_STEP, quality - MWS_DEFAULT_QUALITY);
+	pool->min_bits_per_pixel = quality > MWS_DEFAULT_QUALITY ? pool->max_bits_per_pixel / 3 : 0;
 }
 
 bool video_pool_is_usable(const struct video_pool *pool)
@@ -326,7 +340,8 @@ static size_t frame_size(const struct video *video)
 	const struct video_pool *pool = video->pool;
 	double share = LINK_SHARE * video->pixels / pool->pixels;
 	int64_t size = share * pool->outlet->budget.bytes_per_s * video->interval_us / MWS_SECOND;
-	size = MWS_MIN(size, video->pixels * MAX_BITS_PER_PIXEL / 8);
+	size = MWS_CLAMP(size, video->pixels * pool->min_bits_per_pixel / 8,
+			 (video->pixels + BONUS_PIXELS) * pool->max_bits_per_pixel / 8);
 	return MWS_CLAMP(size, MIN_FRAME_SIZE, MWS_MAX_VIDEO_FRAME_SIZE / 8);
 }
 

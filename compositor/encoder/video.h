@@ -15,6 +15,7 @@ bool video_pool_acknowledge(struct video_pool *pool, const struct mws_msg_av1_ac
 			    struct mws_fault *fault);
 /* False once AV1 has failed, at either end. Videos that are open should then be closed. */
 int64_t video_pool_get_delay_us(const struct video_pool *pool);
+void video_pool_set_quality(struct video_pool *pool, int quality);
 bool video_pool_is_usable(const struct video_pool *pool);
 /* Whether a video of this size could open now. The first call starts to load the encoder. */
 bool video_pool_can_open(struct video_pool *pool, struct mws_box box);

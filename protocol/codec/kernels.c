@@ -93,7 +93,7 @@ static void reconstruct(uint32_t *row, const uint32_t *above, int x, int count,
 }
 
 const struct mws_kernels mws_kernels_plain = {
-	compare, copy, count_edges, measure_columns, predict, reconstruct,
+	compare, copy, copy, count_edges, measure_columns, predict, reconstruct,
 };
 
 const struct mws_kernels *mws_kernels(void)

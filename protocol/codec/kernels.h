@@ -20,6 +20,8 @@ struct mws_kernels {
 			uint8_t *bits, int first_bit);
 	/* to = from | alpha */
 	void (*copy)(uint32_t *to, const uint32_t *from, uint32_t alpha, int count);
+	/* The same, but past the caches: quicker for more than they hold. */
+	void (*stream)(uint32_t *to, const uint32_t *from, uint32_t alpha, int count);
 	/* The pixels that differ from the next. */
 	int (*count_edges)(const uint32_t *row, int count);
 	/* For columns from x on, in a strip of at most 255 rows. */
@@ -30,6 +32,9 @@ struct mws_kernels {
 	void (*reconstruct)(uint32_t *row, const uint32_t *above, int x, int count,
 			    const uint8_t *planes, size_t plane_size);
 };
+
+/* From here on, a picture has left the caches before it is read again. */
+#define MWS_STREAM_PIXELS (1 << 22)
 
 extern const struct mws_kernels mws_kernels_plain;
 /* Null if this processor lacks AVX2. */

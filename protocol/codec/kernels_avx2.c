@@ -3,6 +3,7 @@
 
 #ifdef __x86_64__
 
+#include "protocol/util/macros.h"
 #include <immintrin.h>
 
 #define AVX2 __attribute__((target("avx2")))
@@ -44,6 +45,18 @@ AVX2 static void copy(uint32_t *to, const uint32_t *from, uint32_t alpha, int co
 	for (; x + 8 <= count; x += 8)
 		store(to + x, _mm256_or_si256(load(from + x), alphas));
 	mws_kernels_plain.copy(to + x, from + x, alpha, count - x);
+}
+
+AVX2 static void stream(uint32_t *to, const uint32_t *from, uint32_t alpha, int count)
+{
+	__m256i alphas = _mm256_set1_epi32(alpha);
+	int unaligned = -(uintptr_t)to % sizeof(alphas) / sizeof(*to);
+	int x = MWS_MIN(unaligned, count);
+	mws_kernels_plain.copy(to, from, alpha, x);
+	for (; x + 8 <= count; x += 8)
+		_mm256_stream_si256((__m256i *)(to + x), _mm256_or_si256(load(from + x), alphas));
+	mws_kernels_plain.copy(to + x, from + x, alpha, count - x);
+	_mm_sfence();
 }
 
 AVX2 static int count_edges(const uint32_t *row, int count)
@@ -159,7 +172,7 @@ AVX2 static void reconstruct(uint32_t *row, const uint32_t *above, int x, int co
 const struct mws_kernels *mws_kernels_avx2(void)
 {
 	static const struct mws_kernels kernels = {
-		compare, copy, count_edges, measure_columns, predict, reconstruct,
+		compare, copy, stream, count_edges, measure_columns, predict, reconstruct,
 	};
 	return __builtin_cpu_supports("avx2") ? &kernels : NULL;
 }

@@ -128,6 +128,14 @@ void mws_mask_remove(struct mws_mask *mask, const struct mws_mask *other)
 		to[i] &= ~from[i];
 }
 
+void mws_mask_keep(struct mws_mask *mask, const struct mws_mask *other)
+{
+	uint8_t *to = mws_mask_row(mask, mask->y1);
+	const uint8_t *from = mws_mask_row(other, mask->y1);
+	for (size_t i = 0, size = used_size(mask); i < size; i++)
+		to[i] &= from[i];
+}
+
 void mws_mask_clear(struct mws_mask *mask)
 {
 	memset(mws_mask_row(mask, mask->y1), 0, used_size(mask));

@@ -46,4 +46,5 @@ void mws_mask_remove_box(struct mws_mask *mask, struct mws_box box);
 /* The masks have one size. */
 void mws_mask_add(struct mws_mask *mask, const struct mws_mask *other);
 void mws_mask_remove(struct mws_mask *mask, const struct mws_mask *other);
+void mws_mask_keep(struct mws_mask *mask, const struct mws_mask *other);
 void mws_mask_clear(struct mws_mask *mask);

@@ -1,13 +1,14 @@
 #include "protocol/codec/photo.h"
 
 #include "protocol/codec/kernels.h"
+#include "protocol/util/macros.h"
 #include <stdlib.h>
 #include <string.h>
 #define ZSTD_STATIC_LINKING_ONLY /* for ZSTD_c_literalCompressionMode */
 #include <zstd.h>
 
 #define LENGTH_SIZE 3
-/* The largest difference in green that counts as shading, and not as an edge. */
+/* The largest difference in a channel that counts as shading, and not as an edge. */
 #define SOFT_STEP 12
 #define SAMPLED_ROWS 4
 
@@ -33,6 +34,14 @@ void mws_photo_coder_destroy(struct mws_photo_coder *coder)
 	free(coder);
 }
 
+static int distance(uint32_t a, uint32_t b)
+{
+	int most = 0;
+	for (int shift = 0; shift < 24; shift += 8)
+		most = MWS_MAX(most, abs((int)(a >> shift & 0xff) - (int)(b >> shift & 0xff)));
+	return most;
+}
+
 /* In text most pixels equal a neighbour, and the others stand out sharply. */
 bool mws_photo_detect(const struct mws_image *image)
 {
@@ -41,9 +50,7 @@ bool mws_photo_detect(const struct mws_image *image)
 		const uint32_t *row = mws_image_at(image, 0, y), *above = row - image->stride;
 		for (int x = 1; x < image->width; x += 3) {
 			bool differs = (row[x] != row[x - 1]) & (row[x] != above[x]);
-			int green = row[x] >> 8 & 0xff;
-			int contrast = abs(green - (int)(row[x - 1] >> 8 & 0xff)) +
-				abs(green - (int)(above[x] >> 8 & 0xff));
+			int contrast = distance(row[x], row[x - 1]) + distance(row[x], above[x]);
 			samples++;
 			unlike += differs;
 			soft += differs & (contrast <= 2 * SOFT_STEP);

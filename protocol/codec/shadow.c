@@ -4,6 +4,8 @@
 #include "protocol/util/macros.h"
 #include <assert.h>
 
+#define SAMPLE_ROWS 8
+
 /* For when their sources may be gone before the terminal makes them. */
 static void abandon_copies(struct mws_shadow *shadow)
 {
@@ -48,6 +50,25 @@ void mws_shadow_compare(const struct mws_shadow *shadow, const struct mws_image 
 		kernels->compare(mws_image_at(image, x, y), mws_image_at(&shadow->image, x, y),
 				 shadow->alpha, box.x2 - x, mws_mask_row(changed, y), group);
 	mws_mask_use_rows(changed, box.y1, box.y2);
+}
+
+void mws_shadow_sample(const struct mws_shadow *shadow, const struct mws_image *image,
+		       struct mws_box box, struct mws_mask *changed)
+{
+	box = mws_box_intersect(box, mws_image_box(image));
+	for (int y = box.y1; y < box.y2; y += SAMPLE_ROWS)
+		mws_shadow_compare(shadow, image, (struct mws_box){ box.x1, y, box.x2, y + 1 },
+				   changed);
+	mws_mask_use_rows(changed, box.y1, box.y2);
+	for (int y = box.y1; y < box.y2; y++) {
+		int sampled = y - (y - box.y1) % SAMPLE_ROWS;
+		int next = sampled + SAMPLE_ROWS < box.y2 ? sampled + SAMPLE_ROWS : sampled;
+		const uint8_t *above = mws_mask_row(changed, sampled);
+		const uint8_t *below = mws_mask_row(changed, next);
+		uint8_t *row = mws_mask_row(changed, y);
+		for (int cell = 0; y != sampled && cell < changed->cells; cell++)
+			row[cell] |= above[cell] | below[cell];
+	}
 }
 
 static void take_row(struct mws_shadow *shadow, const struct mws_image *image, const uint8_t *bits,

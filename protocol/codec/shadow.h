@@ -32,6 +32,9 @@ void mws_shadow_finish(struct mws_shadow *shadow);
 /* Adds to changed where image differs within box. */
 void mws_shadow_compare(const struct mws_shadow *shadow, const struct mws_image *image,
 			struct mws_box box, struct mws_mask *changed);
+/* A guess at the same, from a few of the rows. */
+void mws_shadow_sample(const struct mws_shadow *shadow, const struct mws_image *image,
+		       struct mws_box box, struct mws_mask *changed);
 /* Copies those pixels of image. Sending them, or adding them to unsent, is up to the caller. */
 void mws_shadow_take(struct mws_shadow *shadow, const struct mws_image *image,
 		     const struct mws_mask *changed);

@@ -137,6 +137,7 @@ enum MwsOpcode {
 	MWS_VIDEO_OPEN = 550,
 	MWS_VIDEO_CLOSE = 551,
 	MWS_AV1_ACK = 552,
+	MWS_VIDEO_QUALITY = 553,
 
 	/* Extensions to sound */
 	MWS_AUDIO_DEMAND = 650,
@@ -353,6 +354,8 @@ enum MwsDrawPart {
 	MWS_DRAW_ASIDE = 4, /* a small update amid a large one: show this batch alone */
 };
 
+#define MWS_DEFAULT_QUALITY 5
+#define MWS_MAX_QUALITY 10
 #define MWS_MAX_VIDEOS 16
 /* The pixels of all of a session's videos together. */
 #define MWS_MAX_VIDEO_PIXELS (1 << 25)

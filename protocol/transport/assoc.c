@@ -197,6 +197,8 @@ static void handle_sealed(struct mws_assoc *assoc, struct mws_sctp_message *mess
 		opening = mws_streams_open(assoc->streams, message->stream, &message->data,
 					   &message->size);
 	}
+	if (message->stream == MWS_STREAM_INPUT)
+		mws_backlog_note_input(assoc->backlog, mws_now_us());
 	if (opening == MWS_OPENING_BROKEN)
 		end(assoc, MWS_ASSOC_FAILED, "a message was altered, or one before it is missing");
 	/* Other streams can overtake the client's proof of its key. They count for nothing. */

@@ -9,6 +9,8 @@ enum {
 	 */
 	MAX_ALLOWANCE = 4096,
 	ALLOWANCE_PERCENT = 10,
+	/* An update counts as the answer to input for this long. */
+	ANSWER_US = 500 * MWS_MS,
 	MAX_VIDEO_WAIT_US = MWS_SECOND,
 };
 
@@ -32,6 +34,7 @@ struct queue {
 struct mws_backlog {
 	LIST_HEAD(, queue) busy;
 	size_t bytes, count;
+	int64_t answering_until_us;
 	/* Where a queue starts that has been empty, so that it cannot save up. */
 	uint64_t served_pictures, served_bulk;
 	struct queue queues[MWS_STREAM_COUNT];
@@ -100,6 +103,11 @@ bool mws_backlog_add(struct mws_backlog *backlog, struct mws_frame frame, int64_
 	return true;
 }
 
+void mws_backlog_note_input(struct mws_backlog *backlog, int64_t now_us)
+{
+	backlog->answering_until_us = now_us + ANSWER_US;
+}
+
 static enum rank find_rank(struct queue *queue, uint64_t bytes_per_s, int64_t now_us)
 {
 	uint16_t stream = STAILQ_FIRST(&queue->entries)->stream;
@@ -139,14 +147,16 @@ struct mws_backlog_entry *mws_backlog_peek(struct mws_backlog *backlog, uint64_t
 	if (!best)
 		return NULL;
 	struct mws_backlog_entry *entry = STAILQ_FIRST(&best->entries);
-	entry->urgent = best_rank <= RANK_SMALL_UPDATE;
+	entry->small = best_rank == RANK_SMALL_UPDATE;
+	entry->urgent = best_rank < RANK_SMALL_UPDATE ||
+		(entry->small && now_us < backlog->answering_until_us);
 	return entry;
 }
 
 void mws_backlog_pop(struct mws_backlog *backlog, struct mws_backlog_entry *entry)
 {
 	struct queue *queue = &backlog->queues[entry->stream];
-	if (entry->urgent)
+	if (entry->small || entry->urgent)
 		queue->allowance = MWS_MAX(queue->allowance - entry->size, 0);
 	else
 		*served_by_peers(backlog, entry->stream) = queue->served;

@@ -14,7 +14,7 @@
 struct mws_backlog_entry {
 	STAILQ_ENTRY(mws_backlog_entry) link;
 	uint16_t stream;
-	bool urgent; /* set by mws_backlog_peek */
+	bool small, urgent; /* set by mws_backlog_peek */
 	int64_t added_us;
 	size_t size;
 	uint8_t *data;
@@ -27,6 +27,8 @@ void mws_backlog_destroy(struct mws_backlog *backlog);
 
 /* Copies frame. False when memory runs out. */
 bool mws_backlog_add(struct mws_backlog *backlog, struct mws_frame frame, int64_t now_us);
+/* The peer has sent input, so small updates are urgent for a while: someone waits for them. */
+void mws_backlog_note_input(struct mws_backlog *backlog, int64_t now_us);
 /* The entry to send next, or null. Drops video that has waited too long. */
 struct mws_backlog_entry *mws_backlog_peek(struct mws_backlog *backlog, uint64_t bytes_per_s,
 					   int64_t now_us);

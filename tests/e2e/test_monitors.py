@@ -16,8 +16,9 @@ SIZE, MARGIN = (320, 200), 20
 def draw_at(puppet, scale, size=SIZE):
     """As a toolkit does: with the monitor's own pixels. Returns them; noise shows any blur."""
     pixels = tuple(round(side * scale) for side in size)
-    puppet.do("viewport", 0, 0, 0, *pixels, *size)
     puppet.paint(0, pixels, "noise")
+    puppet.do("viewport", 0, 0, 0, *pixels, *size)
+    puppet.do("commit", 0)
     return puppet.picture(pixels, "noise")
 
 

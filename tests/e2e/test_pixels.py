@@ -1,5 +1,6 @@
 """What a remote program draws is, pixel for pixel, what the same program draws locally."""
 
+import itertools
 import random
 
 import numpy as np
@@ -7,6 +8,7 @@ import pytest
 
 from support.desktop import describe_difference
 from support.foot import Foot
+from support.workstation import Terminal, Workstation
 
 HALF = 640
 
@@ -17,6 +19,21 @@ def test_odd_sizes(desktop, terminal, size):
     puppet.open(0, "odd", size)
     window = desktop.window("odd")
     for kind, phase in [("text", 0), ("text", 3), ("noise", 0), ("video", 5), ("text", 1)]:
+        puppet.paint(0, size, kind, phase=phase)
+        window.expect_pixels(puppet.picture(size, kind, phase=phase))
+
+
+@pytest.mark.parametrize("plain", ["workstation", "terminal", "workstation terminal"])
+def test_the_whole_path_without_vector_code(sandbox, desktop, laptop, plain):
+    workstation, size = Workstation(sandbox.host("workstation")), (643, 477)
+    terminal = Terminal(laptop, workstation)
+    for end in plain.split():
+        {"workstation": workstation, "terminal": terminal}[end].host.env["MWS_DEBUG"] = "plain"
+    workstation.start().admit(terminal)
+    puppet = terminal.puppet()
+    puppet.open(0, "plain", size)
+    window = desktop.window("plain")
+    for kind, phase in itertools.product(["text", "noise", "video", "game"], [0, 3]):
         puppet.paint(0, size, kind, phase=phase)
         window.expect_pixels(puppet.picture(size, kind, phase=phase))
 

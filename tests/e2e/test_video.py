@@ -133,3 +133,34 @@ def test_a_single_frame_of_video_is_shown(desktop, terminal):
     puppet = terminal.puppet(arguments=["--encoding", "av1"])
     puppet.open(0, "still", (320, 240), "video")
     desktop.window("still").expect_pixels(puppet.picture((320, 240), "video"))
+
+
+def test_quality_spans_from_rough_to_nearly_exact(desktop, terminal):
+    size, found = (320, 240), []
+    for quality in (1, 10):
+        puppet, seen = terminal.puppet(arguments=["--encoding", "av1", "--quality", quality]), {}
+        window = play(desktop, puppet, size)
+
+        def note(pixels, puppet=puppet, seen=seen):
+            if (db := quality_db(puppet, pixels)) < np.inf:
+                seen[read_stamp(pixels)] = db
+            return len(seen) >= 30
+
+        window.watch(note, "thirty frames of AV1")
+        found.append(np.median(list(seen.values())[-10:]))
+        puppet.quit()
+        window.wait_closed()
+    assert found[0] + 3 < found[1]
+
+
+def test_a_picture_that_keeps_changing_kind_and_size_comes_to_rest_exact(desktop, terminal, relay):
+    relay.filter = limit_rate(10)
+    puppet = terminal.puppet(via=relay)
+    puppet.open(0, "restless", (400, 300), before=["ignore-sizes 0"])
+    window = desktop.window("restless")
+    window.place(0, 0)
+    for frame in range(60):
+        size = (400 + frame // 20 * 33, 300)
+        puppet.paint(0, size, ["video", "noise", "text", "game"][frame % 4], phase=frame)
+        puppet.expect("presented 0")
+    window.expect_pixels(puppet.picture(size, "game", phase=59))

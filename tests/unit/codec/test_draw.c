@@ -1,6 +1,7 @@
 /* The exact coder, from comparison to the decoder's canvas. */
 #include "protocol/codec/draw.h"
 #include "protocol/codec/motion.h"
+#include "protocol/codec/photo.h"
 #include "tests/unit/codec/paint.h"
 #include "tests/unit/test.h"
 #include <stdlib.h>
@@ -168,6 +169,23 @@ static void test_known_glyphs_cost_little(void **state)
 	pair_finish(&pair);
 }
 
+static void test_text_of_any_colour_is_no_photograph(void **state)
+{
+	struct mws_image cell = image_create(64, 11);
+	for (int shift = 0; shift < 24; shift += 8) {
+		uint64_t seed = 1;
+		paint_noise(&cell, &seed);
+		for (int i = 0; i < cell.width * cell.height; i++) {
+			uint32_t ink = cell.pixels[i] & 0x100 ? cell.pixels[i] & 0xff : 0;
+			cell.pixels[i] = MWS_ALPHA | ink << shift;
+		}
+		assert_false(mws_photo_detect(&cell));
+	}
+	paint_photo(&cell, 0, 0);
+	assert_true(mws_photo_detect(&cell));
+	mws_image_finish(&cell);
+}
+
 /* Short columns use up the entries, and tall ones the pixels. */
 static void test_a_full_dictionary_starts_again(void **state)
 {
@@ -318,6 +336,7 @@ int main(void)
 		cmocka_unit_test(test_scrolling_in_any_direction_is_a_copy),
 		cmocka_unit_test(test_two_panes_scroll_in_one_update),
 		cmocka_unit_test(test_known_glyphs_cost_little),
+		cmocka_unit_test(test_text_of_any_colour_is_no_photograph),
 		cmocka_unit_test(test_a_full_dictionary_starts_again),
 		cmocka_unit_test(test_the_manuals_example_paints_what_it_says),
 		cmocka_unit_test(test_bad_commands_are_refused),

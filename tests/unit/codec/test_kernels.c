@@ -36,7 +36,8 @@ static void test_rows_compare_and_copy_alike(void **state)
 		uint32_t alpha = run / MAX_WIDTH % 2 ? MWS_ALPHA : 0;
 		struct mws_image a = random_image(&seed, width, 1),
 				 b = random_image(&seed, width, 1);
-		vector->copy(b.pixels, a.pixels, alpha, width);
+		(run / (2 * MAX_WIDTH) % 2 ? vector->stream : vector->copy)(b.pixels, a.pixels,
+									    alpha, width);
 		assert_true(images_match(&a, alpha, &b));
 		for (int i = 0; i < 3; i++)
 			b.pixels[random_between(&seed, 0, width - 1)] ^= 1u << run % 32;

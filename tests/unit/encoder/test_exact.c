@@ -49,6 +49,27 @@ static struct loop_window *open_text(struct loop *loop, int index, int width, in
 	return window;
 }
 
+static void test_a_large_window_scrolls_cheaply_and_exactly(void **state)
+{
+	struct loop *loop = loop_create(MWS_ENCODING_LOSSLESS, FAST_LINK, 1);
+	struct loop_window *window = open_text(loop, 0, 2051, 1203);
+	struct mws_image pane =
+		mws_image_crop(&window->image, (struct mws_box){ 35, 21, 2040, 1190 });
+	uint64_t seed = 1;
+	for (int step = 1; step <= 6; step++) {
+		uint64_t before = loop->sent_bytes;
+		paint_text(&pane, 35, 21 + 17 * step);
+		/* Single pixels, which a sample of the rows would miss. */
+		for (int i = 0; i < 20; i++)
+			*mws_image_at(&window->image, random_between(&seed, 0, i % 2 ? 30 : 2050),
+				      random_between(&seed, 0, 1202)) ^= 1;
+		loop_commit(window, mws_image_box(&window->image));
+		loop_settle(loop);
+		assert_in_range(loop->sent_bytes - before, 1, 20000);
+	}
+	loop_destroy(loop);
+}
+
 static struct mws_box type(struct loop_window *window, int glyph)
 {
 	struct mws_box box = { 8, 17, 16, 34 };
@@ -187,6 +208,7 @@ int main(void)
 		cmocka_unit_test(test_any_run_of_changes_comes_to_rest_exact),
 		cmocka_unit_test(test_a_typed_character_goes_at_once_in_few_bytes),
 		cmocka_unit_test(test_a_small_change_overtakes_a_large_one),
+		cmocka_unit_test(test_a_large_window_scrolls_cheaply_and_exactly),
 		cmocka_unit_test(test_a_new_shape_arrives_without_damage),
 		cmocka_unit_test(test_windows_take_turns),
 		cmocka_unit_test(test_a_stalled_link_is_given_next_to_nothing),

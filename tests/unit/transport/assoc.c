@@ -212,7 +212,7 @@ static void test_urgent_message_overtakes_a_large_one_under_way(void **state)
 	pair->meddle = count_full_packets;
 	end_send(&pair->server, BULK, 0, MWS_MAX_MESSAGE_SIZE);
 	RUN_UNTIL(pair, pair->meddled);
-	end_send(&pair->server, MWS_STREAM_WINDOW_FIRST, 0, 100);
+	end_send(&pair->server, MWS_STREAM_CONTROL, 0, 100);
 	RUN_UNTIL(pair, pair->client.count == 2);
 	assert_int_equal(pair->client.last_stream, BULK);
 }

@@ -37,6 +37,7 @@ static void test_ranks(void **state)
 	add(*state, MWS_STREAM_AUDIO, 1000, 1);
 	add(*state, MWS_STREAM_INPUT, 50, 1);
 	assert_int_equal(mws_backlog_get_bulk_bytes(*state), 100);
+	mws_backlog_note_input(*state, start_us);
 	const uint16_t order[] = { MWS_STREAM_INPUT, MWS_STREAM_AUDIO, WINDOW, MWS_STREAM_VIDEO,
 				   BULK };
 	for (size_t i = 0; i < MWS_LENGTH(order); i++) {
@@ -66,6 +67,7 @@ static void test_pictures_share_by_bytes(void **state)
 static void test_slicing_does_not_make_an_update_urgent(void **state)
 {
 	int urgent = 0;
+	mws_backlog_note_input(*state, start_us + MWS_SECOND);
 	for (int i = 0; i < 1000; i++) {
 		add(*state, WINDOW, 1000, 1);
 		urgent += take(*state, i * MWS_MS).urgent;
@@ -73,6 +75,17 @@ static void test_slicing_does_not_make_an_update_urgent(void **state)
 	assert_in_range(urgent, 1, 110);
 	add(*state, WINDOW, 1000, 1);
 	assert_true(take(*state, 1100 * MWS_MS).urgent);
+}
+
+static void test_a_small_update_is_urgent_only_after_input(void **state)
+{
+	mws_backlog_note_input(*state, start_us);
+	add(*state, MWS_STREAM_VIDEO, 1000, 1);
+	add(*state, WINDOW, 100, 2);
+	assert_true(take(*state, 100 * MWS_MS).urgent);
+	struct mws_backlog_entry late = take(*state, 600 * MWS_MS);
+	assert_int_equal(late.stream, WINDOW);
+	assert_false(late.urgent);
 }
 
 static void test_only_video_goes_stale(void **state)
@@ -128,6 +141,7 @@ int main(void)
 	const struct CMUnitTest tests[] = {
 		TEST(test_ranks),
 		TEST(test_pictures_share_by_bytes),
+		TEST(test_a_small_update_is_urgent_only_after_input),
 		TEST(test_slicing_does_not_make_an_update_urgent),
 		TEST(test_only_video_goes_stale),
 		TEST(test_budget_is_quiet_for_echoes_and_prompt_for_backlogs),

@@ -45,6 +45,14 @@ static bool is_size_binding(const struct window *window)
 		(states & MWS_STATE_FULLSCREEN && !window->surface.window->drawn_before);
 }
 
+/* Whether the picture on show has the size that the desktop asks for. */
+static bool has_size(const struct window *window)
+{
+	const struct mws_msg_draw_shape *shape = &window->surface.shape;
+	return window->state.width == shape->geometry_width &&
+		window->state.height == shape->geometry_height;
+}
+
 static void handle_surface_configure(void *data, struct xdg_surface *xdg_surface, uint32_t serial)
 {
 	struct window *window = data;
@@ -55,6 +63,12 @@ static void handle_surface_configure(void *data, struct xdg_surface *xdg_surface
 		xdg_surface_ack_configure(xdg_surface, serial);
 		window->toplevel.unanswered_count = 0;
 		window->drawable = true;
+		return;
+	}
+	/* Desktops hold their screen back for the answer, which need not cost a round trip. */
+	if (window->surface.mapped && !window->toplevel.unanswered_count && has_size(window)) {
+		xdg_surface_ack_configure(xdg_surface, serial);
+		wl_surface_commit(window->surface.wl_surface);
 		return;
 	}
 	if (window->toplevel.unanswered_count == WINDOW_MAX_UNANSWERED)
