@@ -15,6 +15,7 @@ from typing import NamedTuple
 
 import bulk
 import chart
+import demos
 import display
 import everyday
 import screens
@@ -62,6 +63,8 @@ MEASUREMENTS = {
     "lip-sync": Measurement(sound.lip_sync, ["wan"], ["mws"], 12),
     "resume": Measurement(sessions.resume, ["lan", "wan"], ["mws"]),
     "detached": Measurement(sessions.detached, ["lan"], ["mws"], 10),
+    "breakout": Measurement(demos.breakout, ["wan"], ["mws"], 5),
+    "cube": Measurement(demos.cube, ["lan"], ["mws"], 10),
     "sweep": Measurement(display.echo_video, SWEEP, ["mws"], 3),
 }
 
