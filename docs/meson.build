@@ -3,7 +3,7 @@ if not scdoc.found()
 	subdir_done()
 endif
 
-foreach page : ['mws-fleet.7', 'mwsc.1', 'mwsctl.1', 'mwsd.8', 'mwsdm.8']
+foreach page : ['mlogo.1', 'mws-fleet.7', 'mwsc.1', 'mwsctl.1', 'mwsd.8', 'mwsdm.8']
 	custom_target(
 		page,
 		input: page + '.scd',

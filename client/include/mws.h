@@ -1,6 +1,6 @@
 /*
  * libmws: windows, input, drawing and sound for a program that runs in a Mercurius session.
- * Build with `pkg-config --cflags --libs mws`. See libmws(3) for a whole program.
+ * Build with `pkg-config --cflags --libs mws`. The manual's programs.md is a guide.
  *
  * A connection and its windows belong to one thread at a time. A function that fails returns
  * null, false or -1, and mws_get_error() then says why. Every function that destroys accepts null.

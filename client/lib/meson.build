@@ -14,7 +14,7 @@ windows = declare_dependency(
 	link_with: static_library('mws-windows', 'windows.c', dependencies: pictures),
 )
 
-libmws_sources = files(
+terminal_side_sources = files(
 	'client.c',
 	'dialer.c',
 	'host_check.c',
@@ -26,7 +26,7 @@ libmws_sources = files(
 	'lookup.c',
 	'tunnel.c',
 )
-libmws_dependencies = [
+terminal_side_dependencies = [
 	audio,
 	dane,
 	pixman,
@@ -36,9 +36,9 @@ libmws_dependencies = [
 	trust,
 ]
 
-libmws = declare_dependency(
-	dependencies: libmws_dependencies,
-	link_with: static_library('mws-terminal', libmws_sources, dependencies: libmws_dependencies),
+terminal_side = declare_dependency(
+	dependencies: terminal_side_dependencies,
+	link_with: static_library('mws-terminal', terminal_side_sources, dependencies: terminal_side_dependencies),
 )
 
 subdir('program')

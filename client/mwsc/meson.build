@@ -1,6 +1,6 @@
 # All that needs no display, which the unit tests link too.
 mwsc_parts = declare_dependency(
-	dependencies: [desk, libmws],
+	dependencies: [desk, terminal_side],
 	link_with: static_library(
 		'mwsc-parts',
 		'choice.c',
@@ -19,7 +19,7 @@ mwsc_parts = declare_dependency(
 		'pump.c',
 		'route.c',
 		'stats.c',
-		dependencies: [desk, libmws],
+		dependencies: [desk, terminal_side],
 	),
 )
 

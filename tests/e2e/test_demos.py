@@ -1,10 +1,13 @@
 """The five demonstrations, as their user sees and hears them."""
 
+import os
+import signal
+
 import numpy as np
 import pytest
 
 from support.events import eventually
-from support.native import VALIDATING, check_validation, color, count, shows_the_sign
+from support.native import VALIDATING, check_validation, color, count, renderers, shows_the_sign
 from support.sessions import detach
 from support.sound import SoundServer, pitch, trim
 
@@ -91,6 +94,14 @@ def test_full_screen_detach_and_resume(terminal, desktop, name):
     expect_change(window)
     window.command("kill")
     assert mwsc.finish() == 0
+
+
+def test_a_demonstration_outlives_its_renderer(workstation, terminal, desktop):
+    _, window = start(terminal, desktop, "mbreakout")
+    os.kill(*renderers(), signal.SIGKILL)
+    workstation.daemon.err.expect("the renderer of window .* has failed")
+    desktop.move(*window.rect.at(200, 300))
+    window.watch(lambda pixels: shows_bricks(pixels) and find_paddle(pixels) == 200, "it go on")
 
 
 def drag(desktop, start_at, offset, has_followed):

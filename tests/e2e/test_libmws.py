@@ -1,7 +1,9 @@
 """The public library: how it is installed, and its windows and input."""
 
 import json
+import os
 import re
+import signal
 import struct
 import subprocess
 from pathlib import Path
@@ -168,6 +170,20 @@ def test_detach_and_resume(terminal, desktop, native):
     terminal.start(arguments=["--resume"])
     desktop.window("shown").expect_pixels(flat(SIZE, 0x996633))
     assert len(desktop.nodes()) == 1
+
+
+def test_a_stopped_program_is_marked_and_loses_no_key(desktop, native):
+    native.open(0, "it", SIZE, 0x336699)
+    window = desktop.window("it")
+    native.expect("focus 0 1")
+    os.kill(native.pid, signal.SIGSTOP)
+    desktop.tap("a")
+    desktop.until(lambda: "not responding" in window.node["name"], "the mark")
+    os.kill(native.pid, signal.SIGCONT)
+    native.expect("key 0 30 1 61 0 'a'")
+    window.until(name="it")
+    desktop.tap("Control_L", "Alt_L", "Shift_L", "k")
+    window.wait_closed()
 
 
 def converse(native, *messages):

@@ -70,6 +70,7 @@ static double get_seconds(void)
 static void loop(struct demo *demo, const struct demo_program *program)
 {
 	bool waiting = false; /* for the last picture to be taken */
+	bool recovering = false; /* lists sent before the revocation was heard of may still fail */
 	double drawn_at = get_seconds();
 	while (!demo->over) {
 		/* Every event comes before a picture, so that the picture shows the newest input.
@@ -88,12 +89,14 @@ static void loop(struct demo *demo, const struct demo_program *program)
 			drawn_at = now;
 			continue;
 		}
-		if (event.type == MWS_EVENT_ERROR)
+		if (event.type == MWS_EVENT_ERROR && !recovering)
 			errx(EXIT_FAILURE, "%s", event.error.text);
 		if (event.type == MWS_EVENT_REVOKED) {
+			recovering = mws_window_sync(demo->window, 0);
 			program->define(demo);
 			demo->dirty = true;
 		}
+		recovering &= event.type != MWS_EVENT_SYNC;
 		waiting &= event.type != MWS_EVENT_FRAME && event.type != MWS_EVENT_REVOKED;
 		handle(demo, &event);
 		program->handle(demo, &event);

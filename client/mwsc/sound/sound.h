@@ -1,6 +1,6 @@
 /*
- * mwsc's sound: libmws's, joined to the desktop's PipeWire. It does not touch that until a session
- * first uses sound.
+ * mwsc's sound: client/lib's, joined to the desktop's PipeWire. It does not touch that until a
+ * session first uses sound.
  */
 #pragma once
 

@@ -1,13 +1,17 @@
 #include "compositor/session/native/input.h"
 
+#include "compositor/session/hook.h"
 #include "compositor/session/native/native.h"
 #include <linux/input-event-codes.h>
+#include <linux/sockios.h>
+#include <sys/ioctl.h>
 #include <wlr/types/wlr_seat.h>
 
 enum {
 	XKB_EVDEV_OFFSET = 8,
 	/* A program that is this far behind, as in a debugger, is spared the pointer's motion. */
 	MAX_MOTION_BACKLOG = 16 * 1024,
+	PATIENCE_STEP_MS = 250,
 };
 
 static uint32_t get_modifiers(struct wlr_keyboard *keyboard)
@@ -99,4 +103,31 @@ void native_handle_input(struct window *window, const struct mws_msg_input_event
 		return;
 	}
 	peer_send(owner->peer, &msg);
+}
+
+/* A program is alive if it ever catches up with its socket. */
+static int handle_patience(void *data)
+{
+	struct native *native = data;
+	int fd = mws_channel_get_fd(peer_get_channel(native->owner->peer)), unread = 0;
+	ioctl(fd, SIOCOUTQ, &unread);
+	native->waited_ms =
+		unread ? MWS_MIN(native->waited_ms + PATIENCE_STEP_MS, WINDOW_HUNG_MS) : 0;
+	window_mark(&native->window, MWS_STATE_HUNG,
+		    native->waited_ms == WINDOW_HUNG_MS ? MWS_STATE_HUNG : 0);
+	if (unread)
+		wl_event_source_timer_update(native->patience, PATIENCE_STEP_MS);
+	else
+		source_clear(&native->patience);
+	return 0;
+}
+
+void native_ping(struct window *window)
+{
+	struct native *native = wl_container_of(window, native, window);
+	if (native->patience || !native->owner->pid)
+		return;
+	native->patience = wl_event_loop_add_timer(window->windows->loop, handle_patience, native);
+	if (native->patience)
+		wl_event_source_timer_update(native->patience, PATIENCE_STEP_MS);
 }

@@ -3,5 +3,6 @@
 
 #include "compositor/session/window.h"
 
-/* The window_impl.input of a native window. */
+/* The window_impl.ping and .input of a native window. */
+void native_ping(struct window *window);
 void native_handle_input(struct window *window, const struct mws_msg_input_event *event);

@@ -143,6 +143,7 @@ static const struct window_impl native_impl = {
 	.get_geometry = get_geometry,
 	.set_state = set_state,
 	.close = close_window,
+	.ping = native_ping,
 	.render = render,
 	.tick = tick,
 	.input = native_handle_input,
@@ -290,6 +291,7 @@ static void destroy(struct native *native)
 		native_unbind_surface(native);
 		native_report_revoked(native);
 	}
+	source_clear(&native->patience);
 	renderer_destroy(native->renderer);
 	window_finish(&native->window);
 	if (native->image)

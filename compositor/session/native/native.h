@@ -43,6 +43,9 @@ struct native {
 	/* The last list's picture, or a placeholder; and what of it the scene has yet to take. */
 	pixman_image_t *image;
 	pixman_region32_t damage;
+	/* While its program has yet to read a press: a timer, and how long it has run. */
+	struct wl_event_source *patience;
+	int waited_ms;
 	bool focused, frame_owed;
 	struct wl_listener surface_commit;
 	struct wl_listener surface_destroy;

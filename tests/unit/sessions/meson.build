@@ -3,5 +3,5 @@ unit_tests += {
 		'sources': files('../../../compositor/monitor/life.c', 'life.c'),
 		'dependencies': [ipc],
 	},
-	'sessions-stay': { 'sources': files('stay.c'), 'dependencies': [libmws] },
+	'sessions-stay': { 'sources': files('stay.c'), 'dependencies': [terminal_side] },
 }
