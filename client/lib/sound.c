@@ -12,7 +12,6 @@
 #define DRAIN_POLL_US (10 * MWS_MS)
 #define MAX_DEVICE_DELAY_US (500 * MWS_MS)
 #define MARGIN_STEP_MS 5
-#define URGENT_MARGIN_MS 12
 
 struct speaker {
 	bool is_open;
@@ -203,8 +202,7 @@ static void tell_devices(struct mws_sound *sound)
 static void open_speaker(struct mws_sound *sound, int device)
 {
 	const struct mws_audio_format *format = &get_track(sound, device)->format;
-	struct mws_sound_wish wish = { device, format->rate, format->channel_mask,
-				       sound->devices.margin_ms < URGENT_MARGIN_MS };
+	struct mws_sound_wish wish = { device, format->rate, format->channel_mask };
 	struct mws_error error = { "the session is over" };
 	if (!sound->winding_down && sound->listener->open(sound->data, &wish, &error))
 		sound->speakers[device].is_open = true;
@@ -268,7 +266,7 @@ static void tend_microphone(struct mws_sound *sound, int64_t now_us)
 			(struct mws_audio_offer){ sound->caps.sample_rates,
 						  sound->caps.formats & sound->options.formats });
 		struct mws_sound_wish wish = { MWS_SOUND_MICROPHONE, wanted.rate,
-					       wanted.channel_mask, false };
+					       wanted.channel_mask };
 		struct mws_error error;
 		if (!sound->listener->open(sound->data, &wish, &error)) {
 			mws_log(MWS_LOG_ERROR, "cannot open the microphone: %s", error.text);
@@ -325,6 +323,12 @@ void mws_sound_record(struct mws_sound *sound, const float *samples, uint32_t co
 	pthread_mutex_lock(&sound->lock);
 	mws_audio_sender_write(sound->sender, samples, count, time_us);
 	pthread_mutex_unlock(&sound->lock);
+}
+
+uint32_t mws_sound_get_cycle(const struct mws_sound *sound)
+{
+	int margin_ms = sound->devices.margin_ms;
+	return margin_ms < 12 ? 256 : margin_ms < 50 ? 512 : 1024;
 }
 
 bool mws_sound_is_playing(const struct mws_sound *sound)

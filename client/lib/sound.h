@@ -23,7 +23,6 @@ struct mws_sound_options {
 struct mws_sound_wish {
 	int device;
 	uint32_t rate, channel_mask;
-	bool is_urgent; /* the link is so quick that the device's own buffer counts */
 };
 
 struct mws_sound_listener {
@@ -75,6 +74,11 @@ bool mws_sound_play(struct mws_sound *sound, int device, float *samples, uint32_
 void mws_sound_record(struct mws_sound *sound, const float *samples, uint32_t count,
 		      int64_t time_us);
 
+/*
+ * The cycle that suits the link, in frames at 48 kHz. A whole one adds to playback's delay, but
+ * longer ones cost less, and a busy machine misses fewer.
+ */
+uint32_t mws_sound_get_cycle(const struct mws_sound *sound);
 /* Whether any playback device is open. */
 bool mws_sound_is_playing(const struct mws_sound *sound);
 struct mws_sound_stats mws_sound_get_stats(struct mws_sound *sound);

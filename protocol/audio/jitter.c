@@ -6,7 +6,9 @@
 
 #define SPELL_US (2 * MWS_SECOND)
 /* Later than this is an outage, which no buffer should grow to cover. */
-#define MAX_LATENESS_US (400 * MWS_MS)
+#define MAX_LATENESS_US (250 * MWS_MS)
+#define RUN_UP_S 3
+#define OUTAGE_END_US (5 * MWS_MS)
 
 #define NEAR_MARGIN_US (8 * MWS_MS)
 #define FAR_MARGIN_US (25 * MWS_MS)
@@ -58,9 +60,14 @@ void mws_jitter_add(struct mws_jitter *jitter, int64_t transit_us, bool after_si
 		jitter->lateness_us[jitter->second] = 0;
 	}
 	int64_t lateness_us = transit_us - mws_jitter_get_least_us(jitter);
-	/* An outage lasts until its backlog has passed. */
-	jitter->in_outage = lateness_us >
-		(jitter->in_outage ? mws_jitter_get_spread_us(jitter) + MWS_MS : MAX_LATENESS_US);
+	/* An outage lasts until its backlog has passed, and what led up to it was part of it. */
+	bool was_in_outage = jitter->in_outage;
+	jitter->in_outage =
+		lateness_us > (was_in_outage ? mws_jitter_get_spread_us(jitter) + OUTAGE_END_US
+					     : MAX_LATENESS_US);
+	for (unsigned i = 0; jitter->in_outage && !was_in_outage && i < RUN_UP_S; i++)
+		jitter->lateness_us[(jitter->second + MWS_JITTER_MEMORY_S - i) %
+				    MWS_JITTER_MEMORY_S] = 0;
 	int64_t *worst_us = &jitter->lateness_us[jitter->second];
 	if (!jitter->in_outage)
 		*worst_us = MWS_MAX(*worst_us, lateness_us);
@@ -87,5 +94,5 @@ int64_t mws_margin_update(struct mws_margin *margin, int64_t rtt_us, uint64_t pa
 
 	int64_t margin_us = MWS_MIN(NEAR_MARGIN_US + rtt_us / 2, FAR_MARGIN_US);
 	/* Time for the loss to be noticed, and for the packet to come again. */
-	return margin->lossy ? MWS_MIN(margin_us + 2 * rtt_us, MAX_LOSSY_MARGIN_US) : margin_us;
+	return margin->lossy ? MWS_MIN(margin_us + rtt_us * 3 / 2, MAX_LOSSY_MARGIN_US) : margin_us;
 }

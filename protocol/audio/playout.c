@@ -23,7 +23,8 @@
 
 /* Sound that starts later than this loses its start, rather than stay late. */
 #define MAX_LATE_START_US (60 * MWS_MS)
-#define MAX_EXCESS_US (600 * MWS_MS)
+/* Resampling would take most of a minute to make up more than this. */
+#define MAX_EXCESS_US (200 * MWS_MS)
 
 struct mws_playout {
 	uint32_t rate;
@@ -37,7 +38,7 @@ struct mws_playout {
 	/* While not playing: where it would be by now. So a silence keeps its length. */
 	double cursor;
 	double excess_us, correction;
-	int64_t next_read_us;
+	int64_t last_read_us, next_read_us;
 
 	/* A break fades the past out, played backwards, and then the future in. */
 	float echo[FADE_FRAMES * MWS_MAX_CHANNELS];
@@ -235,10 +236,18 @@ void mws_playout_read(struct mws_playout *playout, float *samples, int64_t count
 	double span = count * step + mws_tape_get_reach(step);
 	double target = find_target(playout, span, now_us);
 	double excess_us = to_us(playout, target - playout->position - playout->phase);
-	/* A listener that was away, as when its device changed, has had its gap already. */
-	if (excess_us > MAX_EXCESS_US || now_us - playout->next_read_us > MAX_LATE_START_US)
+	/* A listener that has missed a cycle has had its gap, and need not be late as well. */
+	bool was_away = stats->playing && now_us - playout->next_read_us > elapsed_us * 3 / 4;
+	if (was_away || excess_us > MAX_EXCESS_US)
 		break_off(playout);
-	playout->next_read_us = now_us + (int64_t)elapsed_us;
+	if (was_away && excess_us > 0) {
+		playout->cursor = floor(target);
+		playout->position = MWS_MIN((int64_t)playout->cursor, playout->tape.head);
+	}
+	/* PipeWire may read twice in a cycle. */
+	int64_t began_us = now_us == playout->last_read_us ? playout->next_read_us : now_us;
+	playout->next_read_us = began_us + (int64_t)elapsed_us;
+	playout->last_read_us = now_us;
 
 	bool may_start = !stats->playing && prepare_start(playout, target, span);
 	if (stats->playing) {

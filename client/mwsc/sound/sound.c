@@ -219,6 +219,8 @@ int64_t sound_prepare(struct sound *sound, const struct mws_client *client, stru
 	if (client)
 		link = mws_client_get_stats(client);
 	int64_t deadline_us = mws_sound_update(sound->wire, client ? &link : NULL, mws_now_us());
+	for (size_t i = 0; i < MWS_LENGTH(sound->streams); i++)
+		stream_follow_link(sound->streams[i]);
 	if (sound->loop)
 		fd->fd = pw_loop_get_fd(sound->loop);
 	return is_wanted && !sound->pipewire ? MWS_MIN(deadline_us, sound->retry_us) : deadline_us;

@@ -3,15 +3,11 @@
 #include <spa/param/audio/format-utils.h>
 #include <spa/utils/result.h>
 
-/* Playback's delay includes a whole cycle. Longer ones cost less, and are missed less often. */
-#define SHORT_CYCLE "256/48000"
-#define LONG_CYCLE "512/48000"
-
 struct stream {
 	struct stream_setup setup;
 	struct pw_stream *pw_stream;
 	struct spa_hook hook;
-	uint32_t frame_size;
+	uint32_t frame_size, cycle;
 	bool has_run;
 };
 
@@ -63,6 +59,17 @@ static void handle_process(void *data)
 static const struct pw_stream_events stream_events = { PW_VERSION_STREAM_EVENTS,
 						       .process = handle_process };
 
+void stream_follow_link(struct stream *stream)
+{
+	if (!stream || stream->cycle == mws_sound_get_cycle(stream->setup.sound))
+		return;
+	stream->cycle = mws_sound_get_cycle(stream->setup.sound);
+	char latency[32];
+	snprintf(latency, sizeof(latency), "%u/48000", stream->cycle);
+	struct spa_dict_item item = { PW_KEY_NODE_LATENCY, latency };
+	pw_stream_update_properties(stream->pw_stream, &SPA_DICT_INIT(&item, 1));
+}
+
 struct stream *stream_create(struct pw_core *core, const struct stream_setup *setup,
 			     struct mws_error *error)
 {
@@ -71,8 +78,7 @@ struct stream *stream_create(struct pw_core *core, const struct stream_setup *se
 	struct pw_properties *props = stream
 		? pw_properties_new(PW_KEY_MEDIA_TYPE, "Audio", PW_KEY_MEDIA_CATEGORY,
 				    records ? "Capture" : "Playback", PW_KEY_NODE_DESCRIPTION,
-				    setup->name, PW_KEY_NODE_LATENCY,
-				    setup->wish.is_urgent ? SHORT_CYCLE : LONG_CYCLE, NULL)
+				    setup->name, NULL)
 		: NULL;
 	if (props) {
 		pw_properties_set(props, PW_KEY_APP_NAME, "Mercurius");
@@ -89,6 +95,7 @@ struct stream *stream_create(struct pw_core *core, const struct stream_setup *se
 		mws_pipewire_describe(setup->wish.rate, setup->wish.channel_mask);
 	stream->setup = *setup;
 	stream->frame_size = info.channels * sizeof(float);
+	stream_follow_link(stream);
 	pw_stream_add_listener(stream->pw_stream, &stream->hook, &stream_events, stream);
 
 	uint8_t space[512];

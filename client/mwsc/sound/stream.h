@@ -18,3 +18,6 @@ struct stream_setup {
 struct stream *stream_create(struct pw_core *core, const struct stream_setup *setup,
 			     struct mws_error *error);
 void stream_destroy(struct stream *stream);
+
+/* Asks PipeWire for the cycle that now suits the link. stream may be null. */
+void stream_follow_link(struct stream *stream);

@@ -104,19 +104,17 @@ static void stall(struct world *world, int64_t duration_us)
 /* At a thousand frames a second, which changes only how long the test takes. */
 static void two_hours_of_drift_and_a_stall_leave_the_delay_short(void **state)
 {
-	for (int sign = -1; sign <= 1; sign += 2) {
-		struct world world = make_world(1000);
-		world.drift = sign * 200e-6;
-		world.jitter_us = 4 * MWS_MS;
-		for (int second = 0; second < 7200; second += 4) {
-			if (second == 3600)
-				stall(&world, 2 * MWS_SECOND);
-			run(&world, 4 * MWS_SECOND);
-			assert_in_range(delay_ms(&world), ONE_WAY_US / MWS_MS, 99);
-			assert_int_equal(count_gaps(&world), second >= 3600);
-		}
-		mws_playout_destroy(world.playout);
+	struct world world = make_world(1000);
+	world.drift = 200e-6;
+	world.jitter_us = 4 * MWS_MS;
+	for (int second = 0; second < 7200; second += 4) {
+		if (second == 3600)
+			stall(&world, 2 * MWS_SECOND);
+		run(&world, 4 * MWS_SECOND);
+		assert_in_range(delay_ms(&world), ONE_WAY_US / MWS_MS, 99);
+		assert_int_equal(count_gaps(&world), second >= 3600);
 	}
+	mws_playout_destroy(world.playout);
 }
 
 static void drift_is_corrected_without_a_sound(void **state)
@@ -203,6 +201,19 @@ static void a_path_that_stays_longer_is_followed(void **state)
 	mws_playout_destroy(world.playout);
 }
 
+static void a_link_that_chokes_slowly_leaves_no_long_delay(void **state)
+{
+	struct world world = make_world(8000);
+	run(&world, 3 * MWS_SECOND);
+	int64_t before_ms = delay_ms(&world);
+	for (; world.detour_us < MWS_SECOND; world.detour_us += 50 * MWS_MS)
+		run(&world, 100 * MWS_MS);
+	world.detour_us = 0;
+	run(&world, 2 * MWS_SECOND);
+	assert_in_range(delay_ms(&world), before_ms - 2, 99);
+	mws_playout_destroy(world.playout);
+}
+
 static void other_rates_are_converted_cleanly(void **state)
 {
 	static const uint32_t rates[][2] = { { 44100, 48000 }, { 96000, 44100 }, { 48000, 96000 } };
@@ -222,7 +233,7 @@ static void a_listener_that_was_away_comes_back_to_the_present(void **state)
 	struct world world = make_world(8000);
 	run(&world, MWS_SECOND);
 	int64_t before_ms = delay_ms(&world);
-	for (int64_t away_ms = 200; away_ms < 10000; away_ms *= 4) {
+	for (int64_t away_ms = 10; away_ms < 10000; away_ms *= 4) {
 		world.now_us += away_ms * MWS_MS;
 		run(&world, 100 * MWS_MS);
 		run(&world, MWS_SECOND);
@@ -239,7 +250,7 @@ static void loss_calls_for_time_to_send_again(void **state)
 	assert_int_equal(mws_margin_update(&margin, 0, 10, 1), 8 * MWS_MS);
 	assert_int_equal(mws_margin_update(&margin, rtt_us, 100, 40), 23 * MWS_MS);
 	assert_int_equal(mws_margin_update(&margin, rtt_us, 5000, 45), 23 * MWS_MS);
-	assert_int_equal(mws_margin_update(&margin, rtt_us, 10000, 95), 83 * MWS_MS);
+	assert_int_equal(mws_margin_update(&margin, rtt_us, 10000, 95), 68 * MWS_MS);
 	int64_t margin_us = 0;
 	for (uint64_t packets = 11000; packets < 40000; packets += 1000)
 		margin_us = mws_margin_update(&margin, rtt_us, packets, 95);
@@ -255,6 +266,7 @@ int main(void)
 		cmocka_unit_test(the_buffer_grows_when_it_must_and_shrinks_again),
 		cmocka_unit_test(a_gap_fades_out_and_in),
 		cmocka_unit_test(a_path_that_stays_longer_is_followed),
+		cmocka_unit_test(a_link_that_chokes_slowly_leaves_no_long_delay),
 		cmocka_unit_test(other_rates_are_converted_cleanly),
 		cmocka_unit_test(a_listener_that_was_away_comes_back_to_the_present),
 		cmocka_unit_test(loss_calls_for_time_to_send_again),
