@@ -8,7 +8,9 @@ struct shell {
 	struct windows *windows;
 	const struct seat *seat;
 	struct wishes wishes;
+	struct wlr_server_decoration_manager *kde_decorations;
 
+	struct wl_listener outputs_change;
 	struct wl_listener new_toplevel;
 	struct wl_listener new_popup;
 	struct wl_listener new_decoration;

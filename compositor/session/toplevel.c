@@ -4,6 +4,7 @@
 #include "compositor/session/hook.h"
 #include <stdlib.h>
 #include <string.h>
+#include <wlr/types/wlr_server_decoration.h>
 #include <wlr/types/wlr_xdg_decoration_v1.h>
 #include <wlr/util/edges.h>
 
@@ -17,6 +18,7 @@ struct toplevel {
 	struct wlr_xdg_toplevel_decoration_v1 *decoration;
 	struct windows *windows;
 	const struct seat *seat;
+	const struct wlr_server_decoration_manager *kde_decorations;
 	bool modal;
 
 	/* The terminal's states that the program has yet to answer, oldest first. */
@@ -50,9 +52,14 @@ static struct toplevel *toplevel_from_window(struct window *window)
 
 static bool wants_decoration(const struct toplevel *toplevel)
 {
-	return toplevel->decoration &&
-		toplevel->decoration->requested_mode !=
-		WLR_XDG_TOPLEVEL_DECORATION_V1_MODE_CLIENT_SIDE;
+	if (toplevel->decoration)
+		return toplevel->decoration->requested_mode !=
+			WLR_XDG_TOPLEVEL_DECORATION_V1_MODE_CLIENT_SIDE;
+	const struct wlr_server_decoration *kde;
+	wl_list_for_each(kde, &toplevel->kde_decorations->decorations, link)
+		if (kde->surface == toplevel->xdg->base->surface)
+			return kde->mode == WLR_SERVER_DECORATION_MANAGER_MODE_SERVER;
+	return false;
 }
 
 static void set_decorated(struct toplevel *toplevel, bool decorated)
@@ -96,7 +103,8 @@ static void fill_description(struct toplevel *toplevel)
 	info.states = (xdg->requested.maximized ? MWS_STATE_MAXIMIZED : 0) |
 		(xdg->requested.fullscreen ? MWS_STATE_FULLSCREEN : 0) |
 		(wants_decoration(toplevel) ? MWS_STATE_DECORATED : 0) |
-		(toplevel->modal ? MWS_STATE_MODAL : 0);
+		(toplevel->modal ? MWS_STATE_MODAL : 0) |
+		(toplevel->decoration ? 0 : MWS_STATE_FRAMELESS);
 	window_name(&toplevel->window, &info, xdg->title, xdg->app_id);
 	toplevel->window.description =
 		(struct mws_msg){ .type = MWS_CONFIGURE_WINDOW, .configure_window = info };
@@ -206,7 +214,9 @@ static void handle_commit(struct wl_listener *listener, void *data)
 	note_answer(toplevel);
 	window_mark(&toplevel->window, MWS_STATE_HUNG, 0);
 	struct mws_msg_configure_window limits = get_limits(toplevel->xdg);
-	if (window_limits_differ(&toplevel->window, &limits))
+	bool decorated = toplevel->window.description.configure_window.states & MWS_STATE_DECORATED;
+	if (window_limits_differ(&toplevel->window, &limits) ||
+	    decorated != wants_decoration(toplevel))
 		describe(toplevel);
 }
 
@@ -372,7 +382,8 @@ static void handle_destroy(struct wl_listener *listener, void *data)
 	free(toplevel);
 }
 
-void toplevel_create(struct wlr_xdg_toplevel *xdg, struct windows *windows, const struct seat *seat)
+void toplevel_create(struct wlr_xdg_toplevel *xdg, struct windows *windows, const struct seat *seat,
+		     const struct wlr_server_decoration_manager *kde_decorations)
 {
 	struct toplevel *toplevel = calloc(1, sizeof(*toplevel));
 	if (!toplevel) {
@@ -382,6 +393,7 @@ void toplevel_create(struct wlr_xdg_toplevel *xdg, struct windows *windows, cons
 	toplevel->xdg = xdg;
 	toplevel->windows = windows;
 	toplevel->seat = seat;
+	toplevel->kde_decorations = kde_decorations;
 	xdg->base->data = toplevel;
 	hook(&xdg->base->surface->events.commit, &toplevel->commit, handle_commit);
 	hook(&xdg->base->surface->events.unmap, &toplevel->unmap, handle_unmap);

@@ -104,3 +104,8 @@ def test_a_modal_dialog_is_called_one(desktop, terminal):
     for title, modal in [("main", False), ("question", True)]:
         states = puppet.process.err.expect(rf"CONFIGURE_WINDOW.* states=(\d+).*{title}")[1]
         assert bool(int(states) & 1 << 13) == modal
+
+
+def test_gtk_leaves_the_frame_to_a_desktop_that_draws_them(desktop, terminal):
+    terminal.start("gtk4-demo --run=sizegroup")
+    assert desktop.window("Size Groups").node["border"] != "csd"

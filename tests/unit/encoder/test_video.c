@@ -115,6 +115,10 @@ static void test_a_lost_frame_costs_a_key_frame_and_no_wrong_picture(void **stat
 	for (int lost = 0; lost <= 6; lost += 6) {
 		struct loop *loop = loop_create(MWS_ENCODING_AUTO, SLOW_LINK, lost);
 		struct loop_window *window = open_page(loop, true);
+		/* At the default, key frames are hardly nearer to their own picture than to others.
+		 */
+		struct mws_msg finer = { .type = MWS_VIDEO_QUALITY, .video_quality = { 8 } };
+		assert_true(encoder_handle(loop->encoder, &finer, &(struct mws_fault){ 0 }));
 		loop->lost_frame = lost;
 		for (int number = 0, shown = 1; shown < 15; shown++) {
 			number = play_until(loop, window, number, shown);
