@@ -5,7 +5,7 @@ from pathlib import Path
 
 import pytest
 
-from support.desktop import BUTTON_LEFT, BUTTON_RIGHT, Desktop
+from support.desktop import BUTTON_LEFT, BUTTON_RIGHT, Desktop, Rect
 
 BUTTON_STYLUS, BUTTON_STYLUS_2 = 0x14B, 0x14C
 SKETCH = Path(__file__).with_name("programs") / "sketch.py"
@@ -246,7 +246,10 @@ def test_a_gtk_program_draws_and_zooms(desktop, terminal, workstation):
 
 
 def test_an_x11_program_takes_a_finger_and_a_pen(desktop, terminal, workstation):
-    script = 'wm title . x11; bind . <Button-1> {puts "click %x %y"}'
+    script = """
+        wm title . x11; . configure -cursor {dot #ff0000 #ff0000}
+        bind . <Button-1> {puts "click %x %y"}
+    """
     mwsc = terminal.start("wish", workstation.host.write("script.tcl", script))
     rect = desktop.window("x11").rect
     touch(desktop, ("down", 0, rect.at(20.5, 30.5)))
@@ -257,3 +260,5 @@ def test_an_x11_program_takes_a_finger_and_a_pen(desktop, terminal, workstation)
     desktop.gadget("pen", "move", rect.at(60.5, 70.5), 0.5)
     desktop.gadget("pen", "tip", 1)
     mwsc.out.expect("click 60 70")
+    tip = Rect(*rect.at(60, 70), 1, 1)
+    desktop.watch(lambda p: tuple(p[0, 0]) == (255, 0, 0), "the pen's cursor", tip, cursor=True)

@@ -133,6 +133,20 @@ def test_a_program_moves_its_window_and_the_user_resizes_it_by_the_edge(desktop,
     drag(edge, 5, lambda: window.rect.width > before.width + 30)
 
 
+def test_a_drag_from_the_click_that_gives_the_focus(desktop, laptop, puppet, window):
+    laptop.start("xterm", "-T", "elsewhere", "-geometry", "10x5+900+600", "-e", "cat")
+    desktop.window("elsewhere")
+    point(desktop, puppet, window)
+    start = puppet.events.position
+    desktop.button(True)
+    eventually(lambda: {"focus 0", "button 272 1"} <= {*puppet.events.items[start:]}, "the click")
+    desktop.move(*window.rect.at(-60, -45))
+    puppet.expect("motion -50 -35")
+    desktop.button(False)
+    puppet.expect("button 272 0")
+    puppet.expect("leave 0")
+
+
 def test_menus_nest_and_a_click_elsewhere_dismisses_them(desktop, puppet, window):
     point(desktop, puppet, window)
     open_menu(desktop, puppet, (280, 20), (100, 150))
@@ -195,6 +209,21 @@ def test_a_game_locks_the_pointer(desktop, puppet, window):
     puppet.expect("leave 0")
 
 
+def test_a_confined_pointer_stops_at_the_edge(desktop, puppet, window):
+    point(desktop, puppet, window)
+    puppet.do("confine", 0, 40, 40, 100, 50)
+    puppet.expect("confined_pointer.confined")
+    desktop.do("mousemove_relative", 500, 0)
+    puppet.expect("motion 1(39|40) 60")
+
+
+def test_no_window_is_larger_than_the_screen(desktop, puppet):
+    puppet.open(1, "huge", (16, 16), before=["viewport 1 0 0 16 16 16000 16000", "ignore-sizes 1"])
+    width, height = desktop.window("huge").rect.size
+    assert width <= desktop.screen.width
+    assert height <= desktop.screen.height
+
+
 def test_at_scale_2(desktop, laptop, terminal):
     resources = ["-f", "RESOURCE_MANAGER", "8s", "-set", "RESOURCE_MANAGER", "Xft.dpi: 192"]
     laptop.run("xprop", "-root", *resources, check=True)
@@ -229,6 +258,13 @@ def test_keys_follow_the_layout_and_survive_a_stall(desktop, terminal, relay):
     desktop.press("c")
     foot.typed("cccc")
     desktop.release("c")
+
+
+def test_no_letter_is_lost_at_a_password_managers_speed(desktop, terminal):
+    foot = Foot(desktop, terminal.start)
+    text = "Mississippi a b a c " * 20 + "."
+    desktop.type(text)
+    assert foot.typed(".") == text
 
 
 def test_a_modifier_held_as_focus_leaves(desktop, laptop, terminal):

@@ -7,6 +7,7 @@ INIT_VIDEO, KEY_DOWN, MOUSE_MOTION, BUTTON_DOWN = 0x20, 0x300, 0x400, 0x401
 
 sdl = ctypes.CDLL("libSDL3.so.0")
 sdl.SDL_CreateWindow.restype = ctypes.c_void_p
+sdl.SDL_SetHint(b"SDL_MOUSE_FOCUS_CLICKTHROUGH", b"1")
 sdl.SDL_Init(INIT_VIDEO)
 window = ctypes.c_void_p(sdl.SDL_CreateWindow(b"aim", 400, 300, ctypes.c_uint64(0)))
 sdl.SDL_GetWindowSurface(window)

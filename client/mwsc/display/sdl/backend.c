@@ -104,7 +104,8 @@ static bool present(struct sdl *sdl, struct window *window, struct mws_error *er
 		return true;
 	/* A top-level's corners change only with its size, and looking is slow. */
 	if (canvas->stale || kind == MWS_WINDOW_POPUP)
-		canvas_outline(canvas, desktop->x11, window->xid, desktop->scale);
+		canvas_outline(canvas, desktop->x11, window->xid, window->width, window->height,
+			       desktop->scale);
 	return canvas_show(canvas, window->sdl, desktop->scale, desktop->display.waiting) ||
 		mws_fail(error, "cannot draw a window: %s", SDL_GetError());
 }

@@ -219,11 +219,11 @@ static void find_rim(struct canvas *canvas, pixman_region32_t *outline)
 	canvas->rim = rim;
 }
 
-void canvas_outline(struct canvas *canvas, Display *x11, Window xid, int scale)
+void canvas_outline(struct canvas *canvas, Display *x11, Window xid, int width, int height,
+		    int scale)
 {
 	const struct mws_msg_draw_shape *shape = &canvas->shape;
-	pixman_box32_t all = { 0, 0, to_pixels(shape->geometry_width, scale),
-			       to_pixels(shape->geometry_height, scale) };
+	pixman_box32_t all = { 0, 0, width, height };
 	pixman_image_t *mask =
 		shape->opaque ? NULL : pixman_image_create_bits(PIXMAN_a1, all.x2, all.y2, NULL, 0);
 	pixman_region32_t outline;

@@ -25,4 +25,5 @@ void canvas_paint(const struct canvas *canvas, pixman_image_t *target, int x, in
 /* Shows what has changed of the geometry. On failure, SDL_GetError says why. */
 bool canvas_show(struct canvas *canvas, SDL_Window *window, int scale, bool dimmed);
 /* Cuts the transparent parts out of the window. */
-void canvas_outline(struct canvas *canvas, Display *x11, Window xid, int scale);
+void canvas_outline(struct canvas *canvas, Display *x11, Window xid, int width, int height,
+		    int scale);

@@ -40,12 +40,16 @@ void desktop_announce_outputs(struct desktop *desktop)
 	long scale =
 		SDL_lroundf(SDL_GetDisplayContentScale(SDL_GetPrimaryDisplay()) * MWS_SCALE_ONE);
 	desktop->scale = MWS_CLAMP(scale, MWS_SCALE_ONE, 8 * MWS_SCALE_ONE);
+	desktop->screen = (SDL_Rect){ 0, 0, 1, 1 };
 	int count = 0;
 	SDL_DisplayID *ids = SDL_GetDisplays(&count);
 	count = MWS_MIN(count, MWS_MAX_OUTPUTS);
 	for (int i = 0; i < count; i++) {
 		struct mws_msg msg = { .type = MWS_OUTPUT,
 				       .output = describe_output(desktop, ids[i]) };
+		SDL_Rect box = { 0 };
+		SDL_GetDisplayBounds(ids[i], &box);
+		SDL_GetRectUnion(&box, &desktop->screen, &desktop->screen);
 		msg.output.index = i;
 		msg.output.more = i + 1 < count;
 		display_send(&desktop->display, &msg);
@@ -99,6 +103,20 @@ bool window_open(struct window *window, SDL_PropertiesID properties)
 	select_core_pointer(desktop->x11, window->xid);
 	SDL_SetCursor(NULL); /* gives it the present one */
 	return true;
+}
+
+bool window_measure(struct window *window)
+{
+	const struct desktop *desktop = window->desktop;
+	const struct mws_msg_draw_shape *shape = &window->canvas.shape;
+	int width = desktop_to_pixels(desktop, shape->geometry_width);
+	int height = desktop_to_pixels(desktop, shape->geometry_height);
+	width = MWS_CLAMP(width, 1, desktop->screen.w);
+	height = MWS_CLAMP(height, 1, desktop->screen.h);
+	bool changed = width != window->width || height != window->height;
+	window->width = width;
+	window->height = height;
+	return changed;
 }
 
 void window_send_state(struct window *window)

@@ -14,6 +14,7 @@ struct desktop {
 	struct display display;
 	Display *x11;
 	int scale; /* in 120ths; X11 has one for all monitors */
+	SDL_Rect screen; /* around all of them */
 	struct wl_list windows; /* window.link, parents first */
 	uint32_t time_ms; /* of the last key or pointer event, by the X server's clock */
 	struct input input;
@@ -68,4 +69,6 @@ uint8_t desktop_get_output(const struct window *window);
 
 /* Gives the window an SDL one, made from these properties, which it owns. It is not mapped yet. */
 bool window_open(struct window *window, SDL_PropertiesID properties);
+/* Takes its size from its picture, but no more than the screen's. Returns whether that changed. */
+bool window_measure(struct window *window);
 void window_send_state(struct window *window);

@@ -112,6 +112,18 @@ static void handle_press(struct keys *keys, const XKeyEvent *event)
 	keyboard_set_modifiers(keyboard, now);
 }
 
+/*
+ * Presses come from SDL, past the input method. Releases come from X11: SDL drops one if the same
+ * key follows at once, as it does from a password manager, and then calls that press a repeat.
+ */
+static void send_key(struct keys *keys, uint8_t keycode, bool down)
+{
+	struct desktop *desktop = keys->desktop;
+	keys->down[keycode] = down;
+	keys_flush(keys);
+	keyboard_key(&desktop->keyboard, keycode - XKB_EVDEV_OFFSET, down, desktop->time_ms, 1);
+}
+
 void keys_handle_x11(struct keys *keys, const XEvent *event)
 {
 	if (event->type == keys->xkb_event)
@@ -120,8 +132,8 @@ void keys_handle_x11(struct keys *keys, const XEvent *event)
 		handle_focus(keys, &event->xfocus);
 	else if (event->type == KeyPress)
 		handle_press(keys, &event->xkey);
-	else if (event->type == KeyRelease)
-		keys->released = event->xkey.keycode;
+	else if (event->type == KeyRelease && keys->down[(uint8_t)event->xkey.keycode])
+		send_key(keys, event->xkey.keycode, false);
 }
 
 static struct mws_bytes check_text(const char *text)
@@ -150,27 +162,14 @@ static void send_edit(const struct keys *keys, struct mws_msg_text_edit edit)
 			   (struct mws_msg){ .type = MWS_TEXT_EDIT, .text_edit = edit });
 }
 
-static void handle_key(struct keys *keys, const SDL_KeyboardEvent *key)
-{
-	struct desktop *desktop = keys->desktop;
-	uint32_t code = key->raw - XKB_EVDEV_OFFSET;
-	/* SDL takes a double letter for a repeat when it comes fast, as from a password manager. */
-	bool again = key->repeat && key->raw == keys->released;
-	keys->released = 0;
-	keys->sent_key = true;
-	keys_flush(keys);
-	if (again)
-		keyboard_key(&desktop->keyboard, code, false, desktop->time_ms, 1);
-	if (again || !key->repeat)
-		keyboard_key(&desktop->keyboard, code, key->down, desktop->time_ms, 1);
-}
-
 void keys_handle_sdl(struct keys *keys, const SDL_Event *event)
 {
 	const SDL_TextEditingEvent *preedit = &event->edit;
-	if ((event->type == SDL_EVENT_KEY_DOWN || event->type == SDL_EVENT_KEY_UP) &&
-	    event->key.raw >= XKB_EVDEV_OFFSET) {
-		handle_key(keys, &event->key);
+	const SDL_KeyboardEvent *key = &event->key;
+	if (event->type == SDL_EVENT_KEY_DOWN && key->raw >= XKB_EVDEV_OFFSET) {
+		keys->sent_key = true;
+		if (!key->repeat || !keys->down[(uint8_t)key->raw])
+			send_key(keys, key->raw, true);
 	} else if (event->type == SDL_EVENT_TEXT_INPUT && !keys->sent_key) {
 		send_edit(keys,
 			  (struct mws_msg_text_edit){ .commit = check_text(event->text.text) });

@@ -10,7 +10,7 @@ struct keys {
 	bool layout_changed;
 	bool has_method; /* the user runs an input method */
 	bool sent_key; /* for the press that SDL may now also give as text */
-	unsigned released; /* the key that X11 has let go, and SDL not yet; or 0 */
+	bool down[UINT8_MAX + 1]; /* by key code: pressed, and not released since */
 	struct mws_msg_text_field field; /* that the input method serves; without its text */
 };
 

@@ -49,14 +49,14 @@ static bool open_window(struct window *window)
 	SDL_SetNumberProperty(properties, SDL_PROP_WINDOW_CREATE_WIDTH_NUMBER, 1);
 	SDL_SetNumberProperty(properties, SDL_PROP_WINDOW_CREATE_HEIGHT_NUMBER, 1);
 	uint32_t unused;
-	window->popup.grabbing =
+	/* An old press must not let the host take the pointer from another program. */
+	window->popup.grabbing = desktop->keyboard.window_id &&
 		input_find_press(&desktop->input, window->remote->place.input_serial, &unused);
 	return window_open(window, properties);
 }
 
 /* Not through SDL, which would keep it on its top-level's monitor. */
-static void move_and_resize(struct window *window, const struct window *parent, int width,
-			    int height)
+static void move_and_resize(struct window *window, const struct window *parent)
 {
 	const struct desktop *desktop = window->desktop;
 	int x = 0, y = 0;
@@ -64,7 +64,7 @@ static void move_and_resize(struct window *window, const struct window *parent, 
 	XTranslateCoordinates(desktop->x11, parent->xid, DefaultRootWindow(desktop->x11),
 			      desktop_to_pixels(desktop, window->state.x),
 			      desktop_to_pixels(desktop, window->state.y), &x, &y, &child);
-	XMoveResizeWindow(desktop->x11, window->xid, x, y, width, height);
+	XMoveResizeWindow(desktop->x11, window->xid, x, y, window->width, window->height);
 	XMapRaised(desktop->x11, window->xid);
 }
 
@@ -80,12 +80,8 @@ void popup_update(struct window *window)
 	window->popup.placed = true;
 	if (!window->canvas.image || (!window->sdl && !open_window(window)))
 		return;
-	int width = desktop_to_pixels(window->desktop, window->canvas.shape.geometry_width);
-	int height = desktop_to_pixels(window->desktop, window->canvas.shape.geometry_height);
-	if (moved || width != window->width || height != window->height)
-		move_and_resize(window, parent, width, height);
-	window->width = width;
-	window->height = height;
+	if (window_measure(window) || moved)
+		move_and_resize(window, parent);
 }
 
 struct window *popups_find_owner(const struct desktop *desktop)

@@ -21,8 +21,8 @@ static void set_limits(const struct window *window)
 {
 	const struct desktop *desktop = window->desktop;
 	const struct mws_msg_configure_window *info = &window->remote->info;
-	int wanted[] = { desktop_to_pixels(desktop, info->min_width),
-			 desktop_to_pixels(desktop, info->min_height),
+	int wanted[] = { MWS_MIN(desktop_to_pixels(desktop, info->min_width), desktop->screen.w),
+			 MWS_MIN(desktop_to_pixels(desktop, info->min_height), desktop->screen.h),
 			 desktop_to_pixels(desktop, info->max_width),
 			 desktop_to_pixels(desktop, info->max_height) };
 	int now[MWS_LENGTH(wanted)] = { 0 };
@@ -101,12 +101,12 @@ void toplevel_report(struct window *window, bool always)
 		window->toplevel.resize_serial = state->serial;
 }
 
-static void open_window(struct window *window, int width, int height)
+static void open_window(struct window *window)
 {
 	uint32_t wishes = window->remote->info.states;
 	SDL_PropertiesID properties = SDL_CreateProperties();
-	SDL_SetNumberProperty(properties, SDL_PROP_WINDOW_CREATE_WIDTH_NUMBER, width);
-	SDL_SetNumberProperty(properties, SDL_PROP_WINDOW_CREATE_HEIGHT_NUMBER, height);
+	SDL_SetNumberProperty(properties, SDL_PROP_WINDOW_CREATE_WIDTH_NUMBER, window->width);
+	SDL_SetNumberProperty(properties, SDL_PROP_WINDOW_CREATE_HEIGHT_NUMBER, window->height);
 	SDL_SetNumberProperty(properties, SDL_PROP_WINDOW_CREATE_FLAGS_NUMBER,
 			      SDL_WINDOW_RESIZABLE |
 				      (wants_frame(window) ? 0 : SDL_WINDOW_BORDERLESS) |
@@ -121,17 +121,13 @@ static void open_window(struct window *window, int width, int height)
 void toplevel_fit(struct window *window)
 {
 	const struct mws_msg_draw_shape *shape = &window->canvas.shape;
-	int width = desktop_to_pixels(window->desktop, shape->geometry_width);
-	int height = desktop_to_pixels(window->desktop, shape->geometry_height);
-	bool changed = width != window->width || height != window->height;
-	window->width = width;
-	window->height = height;
+	bool changed = window_measure(window);
 	/* An answer that snaps to a grid must not fight the hand that is dragging the frame. */
 	if (!window->sdl)
-		open_window(window, width, height);
+		open_window(window);
 	else if (changed && !window->toplevel.resize_serial &&
 		 !(SDL_GetWindowFlags(window->sdl) & FIXED_SIZE))
-		SDL_SetWindowSize(window->sdl, width, height);
+		SDL_SetWindowSize(window->sdl, window->width, window->height);
 	if (shape->state_serial >= window->toplevel.resize_serial)
 		window->toplevel.resize_serial = 0;
 }
