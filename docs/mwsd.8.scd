@@ -127,6 +127,13 @@ or has units: s, m, h, d and w, as in 1h30m.
 	Limits on each session's memory, and on its processes and threads. They
 	need cgroups; the log says if they cannot be set. Default: 0, for none.
 
+*GPUs* auto|none|_node_[:_node_...]
+	The render nodes that sessions may take, in turn, such as
+	_/dev/dri/by-path/pci-0000:03:00.0-render_. With _none_, programs must draw
+	in shared memory, and video is coded in software. It is a choice and not a
+	barrier: the nodes' permissions decide what programs may open. Default: auto,
+	which prefers discrete GPUs.
+
 *Clipboard* both|in|out|no
 	Which ways terminals may share their clipboard: _in_ to sessions, or _out_ of them.
 	Default: both.

@@ -86,7 +86,9 @@ static bool start_monitor(struct session *session, struct mws_error *error)
 	char memory_mib[16], tasks[16];
 	snprintf(memory_mib, sizeof(memory_mib), "%d", sessions->settings->session_memory_mib);
 	snprintf(tasks, sizeof(tasks), "%d", sessions->settings->session_tasks);
-	char *argv[] = { "mws-monitor", session->user, session->address, memory_mib, tasks, NULL };
+	char *gpus = sessions->settings->gpus ? sessions->settings->gpus : "";
+	char *argv[] = { "mws-monitor", session->user, session->address, memory_mib, tasks,
+			 gpus,          NULL };
 	pid_t pid;
 	session->monitor =
 		helper_start(sessions->loop, argv, &monitor_listener, session, &pid, error);

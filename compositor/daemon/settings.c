@@ -29,6 +29,7 @@ static const struct mws_config_key keys[] = {
 	{ "DeviceDomain", MWS_CONFIG_TEXT, AT(device_domain) },
 	{ "Devices", MWS_CONFIG_CHOICE, AT(devices), .choices = device_policies },
 	{ "Gamepads", MWS_CONFIG_CHOICE, AT(gamepads), .choices = no_yes },
+	{ "GPUs", MWS_CONFIG_TEXT, AT(gpus) },
 	{ "GraceTime", MWS_CONFIG_SECONDS, AT(grace_s), .max = 365 * DAY_S },
 	{ "GreeterFolders", MWS_CONFIG_TEXT, AT(greeter_folders) },
 	{ "GreeterIdleTime", MWS_CONFIG_SECONDS, AT(greeter_idle_s), .min = 1, .max = 21 * DAY_S },

@@ -18,6 +18,7 @@ struct settings {
 	int max_startups, max_sessions;
 	int max_greeters, greeter_idle_s;
 	char *greeter_folders; /* between colons; null for the usual ones */
+	char *gpus; /* as in MWS_GPUS */
 	int max_bytes_per_s; /* 0 for no cap */
 	char *allow_users, *allow_groups; /* a pattern a line; null for everyone */
 	int devices; /* an enum devices */

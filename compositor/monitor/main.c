@@ -1,6 +1,6 @@
 /*
- * mws-monitor USER ADDRESS MEMORY_MIB TASKS: keeps one session. It starts mws-session, records its
- * state, ends it when its time is up, and leaves no process or file behind. It outlives mwsd.
+ * mws-monitor USER ADDRESS MEMORY_MIB TASKS GPUS: keeps one session. It starts mws-session, records
+ * its state, ends it when its time is up, and leaves no process or file behind. It outlives mwsd.
  */
 #include "compositor/ipc/descendants.h"
 #include "compositor/ipc/helper.h"
@@ -261,7 +261,7 @@ static bool run(struct monitor *monitor, struct account *account, struct mws_err
 int main(int argc, char **argv)
 {
 	mws_log_init("mws-monitor", MWS_LOG_INFO);
-	if (argc != 5) {
+	if (argc != 6) {
 		mws_log(MWS_LOG_ERROR, "this program is for mwsd to start");
 		return EXIT_FAILURE;
 	}
@@ -281,6 +281,8 @@ int main(int argc, char **argv)
 	struct account_limits limits = { strtol(argv[3], NULL, 10), strtol(argv[4], NULL, 10) };
 	struct account *account =
 		monitor.daemon ? account_open(argv[1], argv[2], limits, &error) : NULL;
+	if (account && *argv[5])
+		account_setenv(account, "MWS_GPUS", argv[5]);
 	bool good = account && descendants_adopt(&error) && run(&monitor, account, &error);
 	account_close(account);
 	if (!good)

@@ -7,6 +7,7 @@
 #include "compositor/session/attachment.h"
 #include "compositor/session/bus.h"
 #include "compositor/session/desk_files.h"
+#include "compositor/session/gpu/gpu.h"
 #include "compositor/session/hook.h"
 #include "compositor/session/lifetime.h"
 #include "compositor/session/native/programs.h"
@@ -123,6 +124,10 @@ static void attach(struct session *session, const struct mws_msg_attach *terms, 
 	snprintf(id, sizeof(id), "%u", terms->session_id);
 	if (terms->serial == 1)
 		setenv("MWS_SESSION", id, 1);
+	if (terms->serial == 1 && !session->target.is_greeter)
+		session->surfaces.gpu =
+			gpu_create(session->display, session->outputs.backend, terms->session_id,
+				   &session->surfaces.events.revoke);
 	if (terms->serial == 1 && terms->capabilities & MWS_CAP_LINKS)
 		desk_files_claim_links();
 	session->natives.session_id = terms->session_id;
@@ -301,6 +306,7 @@ static void session_finish(struct session *session)
 	xwayland_destroy(session->xwayland);
 	wsi_destroy(session->wsi);
 	nests_finish(&session->nests);
+	gpu_destroy(session->surfaces.gpu);
 	shell_finish(&session->shell);
 	seat_finish(&session->seat);
 	windows_finish(&session->windows);

@@ -1,7 +1,7 @@
 # What needs neither wlroots nor I/O, and is tested by itself.
 session_logic = declare_dependency(
 	dependencies: util,
-	link_with: static_library('mws-session-logic', 'keys.c', 'pacer.c', dependencies: util),
+	link_with: static_library('mws-session-logic', 'gpu/choice.c', 'keys.c', 'pacer.c', dependencies: util),
 )
 
 session_sources = xwayland_sources + files(
@@ -16,6 +16,10 @@ session_sources = xwayland_sources + files(
 	'desk.c',
 	'desk_files.c',
 	'gestures.c',
+	'gpu/gate.c',
+	'gpu/gpu.c',
+	'gpu/mapping.c',
+	'gpu/reader.c',
 	'keyboard.c',
 	'lifetime.c',
 	'lock.c',
@@ -80,6 +84,7 @@ session_dependencies = [
 	),
 	dependency('libdrm').partial_dependency(compile_args: true, includes: true),
 	dependency('libsystemd').partial_dependency(compile_args: true, includes: true),
+	vulkan_headers,
 	dependency('xkbcommon'),
 	confine,
 	encoder,

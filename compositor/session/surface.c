@@ -1,5 +1,7 @@
 #include "compositor/session/surface.h"
 
+#include "compositor/session/gpu/gate.h"
+#include "compositor/session/gpu/gpu.h"
 #include "compositor/session/hook.h"
 #include "protocol/util/macros.h"
 #include <drm_fourcc.h>
@@ -80,21 +82,39 @@ static void copy_damage(struct surface *surface, const uint8_t *source, size_t s
 	}
 }
 
+static bool capture_shared(struct surface *surface)
+{
+	void *data;
+	uint32_t format;
+	size_t stride;
+	if (!wlr_buffer_begin_data_ptr_access(surface->buffer, WLR_BUFFER_DATA_PTR_ACCESS_READ,
+					      &data, &format, &stride))
+		return false;
+	if (prepare_image(surface, format))
+		copy_damage(surface, data, stride);
+	wlr_buffer_end_data_ptr_access(surface->buffer);
+	return true;
+}
+
+/* Whatever its format, it is read with alpha; the surface's opaque region tells if it has none. */
+static bool capture_dmabuf(struct surface *surface)
+{
+	struct gpu *gpu = surface->surfaces->gpu;
+	if (gpu && prepare_image(surface, DRM_FORMAT_ARGB8888) &&
+	    gpu_read(gpu, surface->wlr_surface, surface->buffer, surface->image, &surface->damage))
+		return true;
+	/* A window goes on showing its last picture, and a new copy would hold garbage. */
+	drop_image(surface);
+	return false;
+}
+
 pixman_image_t *surface_capture(struct wlr_surface *wlr_surface, pixman_region32_t *damage)
 {
 	struct surface *surface = wlr_surface->data;
 	pixman_region32_clear(damage);
 	if (!surface)
 		return NULL;
-	void *data;
-	uint32_t format;
-	size_t stride;
-	if (surface->buffer &&
-	    wlr_buffer_begin_data_ptr_access(surface->buffer, WLR_BUFFER_DATA_PTR_ACCESS_READ,
-					     &data, &format, &stride)) {
-		if (prepare_image(surface, format))
-			copy_damage(surface, data, stride);
-		wlr_buffer_end_data_ptr_access(surface->buffer);
+	if (surface->buffer && (capture_shared(surface) || capture_dmabuf(surface))) {
 		pixman_region32_copy(damage, &surface->damage);
 		pixman_region32_clear(&surface->damage);
 	}
@@ -177,7 +197,8 @@ static void handle_new_surface(struct wl_listener *listener, void *data)
 	struct surfaces *surfaces = wl_container_of(listener, surfaces, new_surface);
 	struct wlr_surface *wlr_surface = data;
 	struct surface *surface = calloc(1, sizeof(*surface));
-	if (!surface) {
+	if (!surface || (surfaces->gpu && !gate_create(wlr_surface, &surfaces->events.change))) {
+		free(surface);
 		wl_resource_post_no_memory(wlr_surface->resource);
 		return;
 	}

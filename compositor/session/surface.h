@@ -18,6 +18,8 @@ struct surfaces {
 		struct wl_signal revoke;
 	} events;
 
+	struct gpu *gpu; /* null if there is none; set it before any program starts */
+
 	struct wlr_compositor *compositor;
 	struct wl_listener new_surface;
 	int64_t pixels; /* in all the copies */

@@ -449,7 +449,7 @@ struct window *windows_find_surface(const struct windows *windows, const struct 
 {
 	struct window *window;
 	wl_list_for_each(window, &windows->list, link)
-		if (root && window->surface == root)
+		if (root && (window->surface == root || window->cover == root))
 			return window;
 	return NULL;
 }

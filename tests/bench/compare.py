@@ -18,6 +18,7 @@ import chart
 import demos
 import display
 import everyday
+import games
 import screens
 import sessions
 import sound
@@ -61,6 +62,8 @@ MEASUREMENTS = {
     "sound": Measurement(sound.sound, ["lan", "wan"], ["mws"], 10),
     "sound-video": Measurement(sound.sound_video, ["wan", "lossy"], ["mws"], 60),
     "lip-sync": Measurement(sound.lip_sync, ["wan"], ["mws"], 12),
+    "vkcube": Measurement(games.vkcube, ["lan"], ["mws"], 6),
+    "layer": Measurement(games.layer, ["lan"], ["mws"]),
     "resume": Measurement(sessions.resume, ["lan", "wan"], ["mws"]),
     "detached": Measurement(sessions.detached, ["lan"], ["mws"], 10),
     "breakout": Measurement(demos.breakout, ["wan"], ["mws"], 5),

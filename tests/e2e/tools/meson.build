@@ -4,6 +4,7 @@ tool_protocols = []
 foreach xml : [
 	'protocols/desktop-control.xml',
 	'protocols/gadgets.xml',
+	tool_protocol_dir / 'stable/linux-dmabuf/linux-dmabuf-v1.xml',
 	tool_protocol_dir / 'stable/presentation-time/presentation-time.xml',
 	tool_protocol_dir / 'stable/tablet/tablet-v2.xml',
 	tool_protocol_dir / 'stable/viewporter/viewporter.xml',
@@ -49,6 +50,7 @@ executable(
 executable(
 	'mws-puppet',
 	'puppet/devices.c',
+	'puppet/dmabuf.c',
 	'puppet/input.c',
 	'puppet/main.c',
 	'puppet/monitors.c',
@@ -57,7 +59,7 @@ executable(
 	'puppet/shell.c',
 	'puppet/surface.c',
 	'puppet/wishes.c',
-	dependencies: [tool, libm],
+	dependencies: [dependency('libdrm').partial_dependency(compile_args: true), tool, libm],
 )
 
 shared_module(
@@ -82,4 +84,12 @@ executable(
 	'mws-swapper',
 	files('swapper/main.c', 'swapper/vulkan.c', 'swapper/window.c'),
 	dependencies: [dependency('vulkan'), dependency('xcb'), mws, tool],
+)
+
+shared_module(
+	'mws-gpu-faults',
+	'gpu-faults.c',
+	name_prefix: '',
+	c_args: '-DWLR_USE_UNSTABLE',
+	dependencies: dependency('wlroots-0.18').partial_dependency(compile_args: true),
 )

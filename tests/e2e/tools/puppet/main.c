@@ -12,7 +12,8 @@ int main(int argc, char **argv)
 	selection_init();
 	tool_run((const struct tool_command *[]){ surface_commands, shell_commands, input_commands,
 						  selection_commands, wish_commands,
-						  monitor_commands, device_commands, NULL },
+						  monitor_commands, device_commands,
+						  dmabuf_commands, NULL },
 		 surfaces_animate);
 	return 0;
 }

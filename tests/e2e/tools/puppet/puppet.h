@@ -34,10 +34,12 @@ struct surface {
 
 extern const struct tool_command surface_commands[], shell_commands[], input_commands[],
 	selection_commands[], wish_commands[], monitor_commands[];
-extern const struct tool_command device_commands[];
+extern const struct tool_command device_commands[], dmabuf_commands[];
 
 /* The surface that the command's next argument numbers, made at its first mention. */
 struct surface *surface_argument(void);
+/* From the next five: KIND SEED WIDTH HEIGHT PHASE. */
+void pattern_argument(struct pattern *pattern);
 /* Draws now, or as soon as the compositor allows. */
 void surface_redraw(struct surface *surface);
 void surfaces_count_key(void);

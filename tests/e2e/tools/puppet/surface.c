@@ -144,7 +144,7 @@ int64_t surfaces_animate(int64_t now_us)
 	return deadline_us;
 }
 
-static void read_pattern(struct pattern *pattern)
+void pattern_argument(struct pattern *pattern)
 {
 	const char *kind = tool_word();
 	if (!pattern_choose(pattern, kind))
@@ -158,7 +158,7 @@ static void read_pattern(struct pattern *pattern)
 static void run_paint(void)
 {
 	struct surface *surface = surface_argument();
-	read_pattern(&surface->pattern);
+	pattern_argument(&surface->pattern);
 	surface->animation_hz = 0;
 	surface_redraw(surface);
 }
@@ -166,7 +166,7 @@ static void run_paint(void)
 static void run_save(void)
 {
 	struct pattern pattern;
-	read_pattern(&pattern);
+	pattern_argument(&pattern);
 	size_t count = (size_t)pattern.width * pattern.height;
 	uint32_t *pixels = calloc(count, sizeof(*pixels));
 	FILE *file = fopen(tool_rest(), "we");
