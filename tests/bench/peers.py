@@ -133,6 +133,7 @@ class Xpra(Peer):
         sway = self.server.write("sway.conf", f"{config}{BARE}exec sh {script}\n")
         server = self.server.start(
             *[xpra, "start", "--daemon=no", f"--bind-tcp={SERVER}:{self.port}", *off],
+            f"--socket-dirs={self.server.runtime}",
             *["--html=off", "--dbus-launch=no", "--systemd-run=no", "--input-method=none"],
             "--xvfb=Xvfb +extension Composite -screen 0 1920x1080x24 -nolisten tcp -noreset",
             f"--start=env WLR_BACKENDS=x11 WLR_RENDERER=pixman sway -c {sway}",
