@@ -50,6 +50,8 @@ session_sources = xwayland_sources + files(
 	'touch.c',
 	'view.c',
 	'window.c',
+	'window_shape.c',
+	'windows.c',
 	'wishes.c',
 	'wsi.c',
 )

@@ -1,9 +1,9 @@
 #include "compositor/session/window.h"
 
 #include "compositor/session/hook.h"
+#include "compositor/session/window_shape.h"
 #include "protocol/util/clock.h"
 #include "protocol/util/utf8.h"
-#include <math.h>
 #include <signal.h>
 #include <stdlib.h>
 #include <string.h>
@@ -31,79 +31,6 @@ int window_get_scale(const struct window *window)
 {
 	int scale = get_root(window)->scale;
 	return scale ? MWS_MAX(scale, MWS_SCALE_ONE / 4) : window_get_output(window)->mode.scale;
-}
-
-/* Its surfaces' units in one logical unit. */
-static double density(const struct window *window)
-{
-	const struct windows *windows = window->windows;
-	if (window->counts_pixels)
-		return (double)window_get_scale(window) / MWS_SCALE_ONE;
-	return windows->x11_client &&
-			*windows->x11_client == wl_resource_get_client(window->surface->resource)
-		? (double)windows->x11_screen->scale / MWS_SCALE_ONE
-		: 1;
-}
-
-int window_to_logical(const struct window *window, int length)
-{
-	return MWS_CLAMP(llround(length / density(window)), INT32_MIN, INT32_MAX);
-}
-
-int window_from_logical(const struct window *window, int length)
-{
-	return MWS_CLAMP(llround(length * density(window)), INT32_MIN, INT32_MAX);
-}
-
-static uint16_t logical_side(const struct window *window, int length)
-{
-	return MWS_CLAMP(window_to_logical(window, length), 1, MWS_MAX_WINDOW_SIDE);
-}
-
-static int16_t logical_offset(const struct window *window, int from, int to)
-{
-	int offset = MWS_CLAMP((int64_t)to - from, INT32_MIN, INT32_MAX);
-	return MWS_CLAMP(window_to_logical(window, offset), INT16_MIN, INT16_MAX);
-}
-
-static uint16_t margin(const struct window *window, int from, int to)
-{
-	return MWS_MAX(0, logical_offset(window, from, to));
-}
-
-static void describe_shape(struct window *window)
-{
-	const struct wlr_box *bounds = &window->scene.bounds;
-	const struct wlr_box *input = &window->scene.input;
-	struct mws_image image = scene_get_image(&window->scene);
-	struct wlr_box geometry = window->impl->get_geometry(window);
-	if (wlr_box_empty(&geometry))
-		geometry = *bounds;
-	window->shape = (struct mws_msg_draw_shape){
-		.window_id = window->id,
-		.width = image.width,
-		.height = image.height,
-		.logical_width = logical_side(window, bounds->width),
-		.logical_height = logical_side(window, bounds->height),
-		.geometry_x = logical_offset(window, bounds->x, geometry.x),
-		.geometry_y = logical_offset(window, bounds->y, geometry.y),
-		.geometry_width = logical_side(window, MWS_MIN(geometry.width, bounds->width)),
-		.geometry_height = logical_side(window, MWS_MIN(geometry.height, bounds->height)),
-		.opaque = window->scene.opaque,
-		.state_serial = window->state_serial,
-		.input_left = margin(window, bounds->x, input->x),
-		.input_top = margin(window, bounds->y, input->y),
-		.input_right = margin(window, input->x + input->width, bounds->x + bounds->width),
-		.input_bottom =
-			margin(window, input->y + input->height, bounds->y + bounds->height),
-	};
-	const struct wlr_box *solid = &window->scene.solid;
-	if (window->scene.opaque || wlr_box_empty(solid) || density(window) != 1)
-		return;
-	window->shape.opaque_x = solid->x - bounds->x;
-	window->shape.opaque_y = solid->y - bounds->y;
-	window->shape.opaque_width = solid->width;
-	window->shape.opaque_height = solid->height;
 }
 
 static void enter_output(struct wlr_surface *surface, int x, int y, void *data)
@@ -139,7 +66,7 @@ static void render(struct window *window)
 	if (window->surface ? scene_render(&window->scene, window_get_picture(window),
 					   window_get_scale(window), &damage)
 			    : window->impl->render(window, &damage)) {
-		describe_shape(window);
+		window_measure_shape(window);
 		wl_signal_emit_mutable(&window->events.update, &damage);
 	}
 	pixman_region32_fini(&damage);
@@ -431,69 +358,4 @@ void window_finish(struct window *window)
 	free(window->icon);
 	*window = (struct window){ 0 };
 	wl_signal_emit_mutable(&windows->events.remove, NULL);
-}
-
-bool windows_resolve(const struct windows *windows, uint32_t id, struct window **found,
-		     struct mws_fault *fault)
-{
-	*found = NULL;
-	struct window *window;
-	wl_list_for_each(window, &windows->list, link)
-		if (window->id == id)
-			*found = window;
-	return (id >= windows->first_id && id < windows->next_id) ||
-		mws_refuse(fault, MWS_ERROR_SESSION, "no such window in this session");
-}
-
-struct window *windows_find_surface(const struct windows *windows, const struct wlr_surface *root)
-{
-	struct window *window;
-	wl_list_for_each(window, &windows->list, link)
-		if (root && (window->surface == root || window->cover == root))
-			return window;
-	return NULL;
-}
-
-bool windows_have_toplevel(const struct windows *windows)
-{
-	const struct window *window;
-	wl_list_for_each(window, &windows->list, link)
-		if (window->kind == MWS_WINDOW_TOPLEVEL)
-			return true;
-	return false;
-}
-
-static void handle_surface_change(struct wl_listener *listener, void *data)
-{
-	struct windows *windows = wl_container_of(listener, windows, surface_change);
-	struct window *window = windows_find_surface(windows, data);
-	if (window)
-		window_refresh(window);
-}
-
-static void handle_output_change(struct wl_listener *listener, void *data)
-{
-	struct windows *windows = wl_container_of(listener, windows, output_change);
-	struct window *window;
-	wl_list_for_each(window, &windows->list, link)
-		window_refresh(window);
-}
-
-void windows_init(struct windows *windows, struct wl_event_loop *loop, struct surfaces *surfaces,
-		  struct outputs *outputs)
-{
-	*windows = (struct windows){ .loop = loop, .outputs = outputs };
-	/* Sessions count from different places, so that one's ids mean nothing in another. */
-	windows->first_id = windows->next_id = 1 + arc4random() / 2;
-	wl_list_init(&windows->list);
-	wl_signal_init(&windows->events.add);
-	wl_signal_init(&windows->events.remove);
-	hook(&surfaces->events.change, &windows->surface_change, handle_surface_change);
-	hook(&outputs->events.change, &windows->output_change, handle_output_change);
-}
-
-void windows_finish(struct windows *windows)
-{
-	unhook(&windows->surface_change);
-	unhook(&windows->output_change);
 }

@@ -1,0 +1,6 @@
+#pragma once
+
+#include "compositor/session/window.h"
+
+/* Sets window.shape from its scene, which has just been rendered. */
+void window_measure_shape(struct window *window);
