@@ -319,6 +319,11 @@ system's. A key may appear once in each block.
 *MWS_DEBUG*
 	With *wire*, prints each message, but no credential or key press.
 
+*MWS_KEYLOG*
+	A file, private to you, to which the TLS secrets are added, for the
+	Wireshark dissector in the source's _contrib/wireshark_. With it, a capture
+	shows everything, passwords included.
+
 # FILES
 
 _~/.config/mws/config_, _/etc/mws/config_

@@ -4,6 +4,7 @@
 #include "client/mwsc/enroll.h"
 #include "client/mwsc/errand.h"
 #include "client/mwsc/terminal.h"
+#include "protocol/transport/keylog.h"
 #include "protocol/util/options.h"
 #include <errno.h>
 #include <openssl/crypto.h>
@@ -75,14 +76,28 @@ static int act(const struct options *options, struct mws_error *failure)
 	return status;
 }
 
+/* Not SSLKEYLOGFILE, which people leave set for their browsers. */
+static bool open_keylog(struct mws_error *failure)
+{
+	const char *path = getenv("MWS_KEYLOG");
+	if (!path || !*path)
+		return true;
+	if (!mws_keylog_open(path, failure))
+		return false;
+	mws_log(MWS_LOG_INFO, "logging keys to %s: with it, a capture shows all that you type",
+		path);
+	return true;
+}
+
 int main(int argc, char **argv)
 {
 	mws_log_init("mwsc", MWS_LOG_INFO);
 	mws_fill_standard_fds();
 	struct options options;
 	struct mws_error failure = { "" };
-	int status = options_init(&options, argc, argv, &failure) ? act(&options, &failure)
-								  : COMMAND_STATUS_FAILED;
+	int status = options_init(&options, argc, argv, &failure) && open_keylog(&failure)
+		? act(&options, &failure)
+		: COMMAND_STATUS_FAILED;
 	options_finish(&options);
 	if (status && *failure.text)
 		mws_log(MWS_LOG_ERROR, "%s", failure.text);

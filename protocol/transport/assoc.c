@@ -2,6 +2,7 @@
 
 #include "protocol/transport/backlog.h"
 #include "protocol/transport/carrier.h"
+#include "protocol/transport/keylog.h"
 #include "protocol/transport/streams.h"
 #include "protocol/util/clock.h"
 #include <assert.h>
@@ -86,6 +87,7 @@ static struct mws_assoc *connect_over(struct mws_medium medium, X509 *certificat
 		mws_carrier_destroy(carrier);
 		return NULL;
 	}
+	mws_keylog_watch(context);
 	struct mws_assoc *assoc = create(carrier, context, true, listener, data);
 	SSL_CTX_free(context);
 	if (assoc && mws_tls_advance(assoc->tls, (struct mws_bytes){ 0 }, error) == MWS_TLS_STARTED)

@@ -12,6 +12,7 @@ transport = declare_dependency(
 		'crc32c.c',
 		'flight.c',
 		'gauge.c',
+		'keylog.c',
 		'medium_stream.c',
 		'medium_udp.c',
 		'packet.c',
