@@ -10,7 +10,8 @@ local MAGIC, SCTP_PORT, VIDEO, TAG_SIZE = 0x4D575331, 49152, 3, 16
 local CHUNKS = {
 	[0] = "DATA", "INIT", "INIT ACK", "SACK", "HEARTBEAT", "HEARTBEAT ACK", "ABORT", "SHUTDOWN",
 	"SHUTDOWN ACK", "ERROR", "COOKIE ECHO", "COOKIE ACK",
-	[14] = "SHUTDOWN COMPLETE", [SEALED] = "sealed", [192] = "FORWARD TSN",
+	[14] = "SHUTDOWN COMPLETE", [61] = "piece", [SEALED] = "sealed", [132] = "PAD",
+	[192] = "FORWARD TSN",
 }
 
 local mws = Proto("mws", "Mercurius Window System")

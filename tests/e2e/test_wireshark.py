@@ -91,3 +91,19 @@ def test_tshark_reads_windows_and_video(desktop, terminal, relay):
 
     titles, kinds, frames = eventually(play, "video")
     assert (titles[-1], kinds, frames[0]) == ("a film", ["0"], "0")
+
+
+@pytest.mark.slow
+def test_motion_on_the_wire_is_both_absolute_and_relative(desktop, terminal, relay):
+    puppet = terminal.puppet(via=relay, env={"MWS_KEYLOG": "keys"})
+    puppet.open(0, "pad", (300, 200))
+    window = desktop.window("pad")
+    desktop.move(*window.rect.at(10, 50))
+    puppet.expect("enter 0 .*")
+    desktop.move(*window.rect.at(40, 30))
+    puppet.expect("motion 40 30")
+    desktop.click()  # by its arrival, the relay has recorded the motion
+    puppet.expect("button 272 0")
+    fields = [f"mws.input_event.{name}" for name in ("x", "y", "delta_x", "delta_y")]
+    events = zip(*dissect(terminal.host, relay.packets.items[:], "keys", *fields), strict=True)
+    assert ("40", "30", "30", "-20") in events

@@ -12,7 +12,7 @@ import time
 from .fields import Reader
 
 DATA, INIT, INIT_ACK, SACK, HEARTBEAT, HEARTBEAT_ACK, ABORT, SHUTDOWN, SHUTDOWN_ACK = range(9)
-COOKIE_ECHO, COOKIE_ACK, FORWARD_TSN = 10, 11, 192
+COOKIE_ECHO, COOKIE_ACK, PIECE, FORWARD_TSN = 10, 11, 61, 192
 STATE_COOKIE, PADDING, FORWARD_TSN_SUPPORTED = 7, 0x8005, 0xC000
 ENDS, BEGINS = 1, 2
 PORT, WINDOW, FRAGMENT, FLIGHT = 49152, 4 << 20, 1000, 32
@@ -110,6 +110,8 @@ class Association:
 
     def read(self):
         received = self.udp.recv(65536)
+        if received[12] == PIECE:
+            return  # our receipt for the next probe makes packets whole again
         packet = received[:8] + bytes(4) + received[12:]
         assert checksum(packet) == received[8:12]
         for tag, value in items(self.packets.open(packet) if self.packets else packet[12:]):
