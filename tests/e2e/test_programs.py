@@ -3,31 +3,11 @@
 import itertools
 import re
 
-import numpy as np
+import pytest
 
-from support.desktop import Rect
+from support.desktop import BUTTON_RIGHT, Rect
 from support.events import eventually
-
-
-def click(window, x, y):
-    window.desktop.move(*window.rect.at(x, y))
-    window.desktop.click()
-
-
-def open_menu(window, button, area):
-    """Clicks, and waits until most rows of `area`, a part of the window, look different."""
-    rect = Rect(*window.rect.at(area.x, area.y), *area.size)
-    before = window.desktop.screenshot(rect)
-    click(window, *button)
-    window.desktop.watch(lambda p: (p != before).any(axis=(1, 2)).mean() > 0.9, "a menu", rect)
-
-
-def resize(window, width, height):
-    """The desktop is black, so the far corner lights up only once the program has filled it."""
-    window.resize(width, height)
-    window.watch(
-        lambda p: p.shape[:2] == (height, width) and np.median(p[-40:, -40:]) > 0, "the new size"
-    )
+from support.programs import click, close, find_dialog, open_menu, resize
 
 
 def test_foot(desktop, terminal):
@@ -36,8 +16,7 @@ def test_foot(desktop, terminal):
     resize(window, 901, 603)
     desktop.type(r"printf '\033]2;%s\a' $((6 * 7))" + "\n")
     window.until(name="42")
-    window.command("kill")
-    window.wait_closed()
+    close(window)
     assert mwsc.finish() != 255
 
 
@@ -56,8 +35,15 @@ def test_kate(desktop, terminal, workstation):
     eventually(lambda: notes.read_text() == "Typed, from afar.\n", "File, Save")
     desktop.until(lambda: "*" not in window.node["name"], "the mark to go")
 
-    window.command("kill")
-    window.wait_closed()
+    desktop.tap("Control_L", "Shift_L", "s")
+    dialog = find_dialog(window)
+    desktop.tap("Control_L", "a")
+    desktop.type("a copy.txt\n")
+    dialog.wait_closed()
+    copy = notes.with_name("a copy.txt")
+    eventually(lambda: copy.exists() and copy.read_text() == notes.read_text(), "Save As")
+
+    close(window)
     assert mwsc.finish() == 0
 
 
@@ -74,11 +60,96 @@ def test_gtk4_demo(desktop, terminal):
     open_menu(window, menu_button, Rect(800, 90, 190, 50))
     click(window, 900, 135)
     about = desktop.window("About GTK Demo")
-    about.command("kill")
-    about.wait_closed()
+    close(about)
 
-    window.command("kill")
+    close(window)
+    assert mwsc.finish() == 0
+
+
+def test_gtk3_demo(desktop, terminal):
+    mwsc = terminal.start("gtk3-demo-application")
+    window = desktop.window("Application Class")
+    resize(window, 1001, 653)
+
+    click(window, 400, 300)
+    desktop.type("Typed, from afar.")
+    desktop.tap("Shift_L", "Home")
+    eventually(
+        lambda: desktop.host.run("wl-paste", "-pn").stdout == "Typed, from afar.", "the selection"
+    )
+
+    menu = Rect(*window.rect.at(10, 90), 200, 60)
+    before = desktop.screenshot(menu)
+    desktop.tap("F10")
+    desktop.watch(lambda p: (p != before).any(axis=2).sum() > 500, "a menu", menu)
+    desktop.tap("Right")  # Help
+    desktop.tap("Return")
+    about = find_dialog(window)
+    assert "About" in about.node["name"]
+    close(about)
+
+    close(window)
+    assert mwsc.finish() == 0
+
+
+def test_xterms_menu(desktop, terminal):
+    mwsc = terminal.start("xterm", "-geometry", "80x10", "-e", "cat")
+    window = desktop.window(app_id="XTerm")
+    window.place(300, 0)
+    below = Rect(300, window.rect.height, 400, desktop.screen.height - window.rect.height)
+    desktop.press("Control_L")
+    desktop.move(*window.rect.at(200, 20))
+    desktop.button(True)
+    pixels = desktop.watch(lambda p: p[100].any(), "the menu", below)
+    last_row = below.y + int(pixels.any(axis=(1, 2)).nonzero()[0].max())
+    desktop.move(500, last_row - 8)
+    desktop.button(False)
+    desktop.release("Control_L")
     window.wait_closed()
+    assert mwsc.finish() != 255
+
+
+@pytest.mark.slow
+def test_dolphin(desktop, terminal, workstation):
+    folder = workstation.host.make_folder(workstation.host.home / "Papers")
+    mwsc = terminal.start("dolphin", folder)
+    window = desktop.window("Papers \N{EM DASH} Dolphin")
+    resize(window, 1001, 653)
+
+    open_menu(window, (600, 300), Rect(620, 305, 150, 50), BUTTON_RIGHT)
+    for key in ("Down", "Right", "Return"):  # Create New, Folder
+        desktop.tap(key)
+    dialog = find_dialog(window)
+    desktop.type("From afar\n")
+    dialog.wait_closed()
+    eventually((folder / "From afar").is_dir, "the new folder")
+
+    close(window)
+    assert mwsc.finish() == 0
+
+
+@pytest.mark.slow
+def test_firefox(desktop, terminal, workstation):
+    host = workstation.host
+    form = '<title>form</title><input autofocus oninput="document.title = this.value">'
+    quiet = ["datareporting.policy.dataSubmissionEnabled", "browser.aboutwelcome.enabled"]
+    host.write("profile/user.js", "".join(f'user_pref("{key}", false);\n' for key in quiet))
+    offline = ["unshare", "--map-current-user", "--net"]
+    page = host.write("form.html", form)
+    mwsc = terminal.start(*offline, "firefox-esr", "--profile", "profile", page)
+    window = desktop.window("form \N{EM DASH} Mozilla Firefox")
+    resize(window, 1001, 653)
+
+    click(window, 60, 104)
+    desktop.type("From afar")
+    window.until(name="From afar \N{EM DASH} Mozilla Firefox")
+
+    open_menu(window, (978, 63), Rect(650, 200, 100, 200))
+    desktop.tap("Escape")
+    desktop.tap("Control_L", "o")
+    close(find_dialog(window))
+
+    close(window)
     assert mwsc.finish() == 0
 
 

@@ -1,13 +1,17 @@
 """Moving pictures may go through AV1, and are exact again once they rest."""
 
+import platform
+import shutil
 import time
 
 import numpy as np
 import pytest
 
 from support.desktop import Desktop
+from support.processes import descendants
 from support.puppet import psnr_db, read_stamp
 from support.relay import DOWN
+from support.workstation import Terminal, Workstation
 
 
 def play(desktop, puppet, size):
@@ -50,6 +54,27 @@ def test_extreme_sizes_survive_av1(laptop, terminal, size):
         puppet.expect("presented 0")
     puppet.paint(0, size, "text", seed=5)
     window.expect_pixels(puppet.picture(size, "text", seed=5))
+
+
+@pytest.mark.slow
+@pytest.mark.skipif(platform.machine() != "x86_64", reason="only x86 has AVX2 to do without")
+def test_a_workstation_with_neither_a_gpu_nor_avx2(desktop, sandbox):
+    """The session runs on an emulated processor of 2008, which faults on any AVX instruction."""
+    host = sandbox.host("workstation")
+    prefix = shutil.copytree(sandbox.install.bin.parent, host.home / "prefix")
+    real = (prefix / "libexec/mws/mws-session").rename(prefix / "libexec/mws/emulated")
+    script = f'#!/bin/sh\nexec qemu-x86_64 -cpu Nehalem {real} "$@"\n'
+    host.write(real.with_name("mws-session"), script, mode=0o700)
+    host.env["PATH"] = f"{prefix}/bin:/usr/bin:/bin"
+    workstation = Workstation(host).start()
+    terminal = Terminal(desktop.host, workstation)
+    workstation.admit(terminal)
+
+    puppet = terminal.puppet(arguments=["--encoding", "av1"])
+    expect_lossy_frames_then_rest(desktop, puppet, (257, 131))
+    puppet.paint(0, (257, 131), "text", seed=5)
+    desktop.window("video").expect_pixels(puppet.picture((257, 131), "text", seed=5))
+    assert "qemu-x86_64" in descendants(workstation.daemon.pid).values()
 
 
 def limit_rate(mbit_s):
