@@ -175,3 +175,20 @@ def test_gnome(desktop, terminal, workstation):
     manager = "org.gnome.SessionManager"
     inside.order(f"busctl --user call {manager} /org/gnome/SessionManager {manager} Logout u 0")
     assert mwsc.finish() == 0
+
+
+@pytest.mark.slow
+def test_a_menu_opens_by_key_on_a_gnome_terminal(desktop, terminal, workstation):
+    """The terminal is a second mwsc, inside GNOME, and both keys are up before the menu comes."""
+    inside = Inside(desktop, workstation.host)
+    terminal.start("gnome-shell").err.expect("GNOME Shell started")
+    inside.launch()
+    inside.wait()
+    inside.order("echo $XDG_RUNTIME_DIR/$WAYLAND_DISPLAY >part; mv part display")
+    eventually((inside.home / "display").exists, "GNOME's display")
+    display = (inside.home / "display").read_text().strip()
+    debugging = {"WAYLAND_DISPLAY": display, "WAYLAND_DEBUG": "client"}
+    mwsc = terminal.start("gtk3-demo-application", env=debugging)
+    mwsc.err.expect(r"wl_keyboard#\d+\.enter")
+    desktop.tap("Alt_L", "p")
+    assert mwsc.err.expect(r"xdg_popup#\d+\.(configure|popup_done)")[1] == "configure"

@@ -69,21 +69,20 @@ def test_gtk4_demo(desktop, terminal):
 def test_gtk3_demo(desktop, terminal):
     mwsc = terminal.start("gtk3-demo-application")
     window = desktop.window("Application Class")
-    resize(window, 1001, 653)
 
-    click(window, 400, 300)
+    click(window, 100, window.rect.height - 60)
     desktop.type("Typed, from afar.")
     desktop.tap("Shift_L", "Home")
     eventually(
         lambda: desktop.host.run("wl-paste", "-pn").stdout == "Typed, from afar.", "the selection"
     )
 
-    menu = Rect(*window.rect.at(10, 90), 200, 60)
+    menu = Rect(*window.rect.at(10, 90), 150, 60)
     before = desktop.screenshot(menu)
     desktop.tap("F10")
     desktop.watch(lambda p: (p != before).any(axis=2).sum() > 500, "a menu", menu)
-    desktop.tap("Right")  # Help
-    desktop.tap("Return")
+    desktop.tap("Right")
+    desktop.tap("a")  # Help, About
     about = find_dialog(window)
     assert "About" in about.node["name"]
     close(about)

@@ -14,6 +14,7 @@ struct input {
 		uint32_t serial, wl_serial;
 	} presses[INPUT_PRESSES_KEPT];
 	size_t press_count;
+	int key_releases; /* since the last press, if that was a key's; else -1 */
 	/* The last key, button or focus, and when it came: what may have made a program copy. */
 	uint32_t last_wl_serial;
 	int64_t last_us;
