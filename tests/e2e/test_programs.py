@@ -69,20 +69,21 @@ def test_gtk4_demo(desktop, terminal):
 def test_gtk3_demo(desktop, terminal):
     mwsc = terminal.start("gtk3-demo-application")
     window = desktop.window("Application Class")
+    window.place(300, 200)
+    window.watch(lambda p: p[85:95, 50:150].min() == 255, "its text view")
 
-    click(window, 100, window.rect.height - 60)
+    click(window, 100, 90)
     desktop.type("Typed, from afar.")
     desktop.tap("Shift_L", "Home")
     eventually(
         lambda: desktop.host.run("wl-paste", "-pn").stdout == "Typed, from afar.", "the selection"
     )
 
-    menu = Rect(*window.rect.at(10, 90), 150, 60)
-    before = desktop.screenshot(menu)
-    desktop.tap("F10")
-    desktop.watch(lambda p: (p != before).any(axis=2).sum() > 500, "a menu", menu)
-    desktop.tap("Right")
-    desktop.tap("a")  # Help, About
+    # Help is at the window's edge, and its menu reaches past that.
+    width = window.rect.width
+    open_menu(window, (width - 25, 12), Rect(width + 6, 30, 20, 16))
+    desktop.tap("Down")
+    desktop.tap("Return")
     about = find_dialog(window)
     assert "About" in about.node["name"]
     close(about)
@@ -158,10 +159,15 @@ def test_dragging_text_within_kate(desktop, terminal, workstation):
     window = desktop.window(app_id="org.kde.kate")
     desktop.until(lambda: notes.name in window.node["name"], "the file's name in the title")
     resize(window, 1001, 653)
-    first_line = Rect(*window.rect.at(100, 105), 60, 14)
-    before = desktop.screenshot(first_line)
     desktop.tap("Shift_L", "End")
-    desktop.watch(lambda p: (p != before).any(axis=2).mean() > 0.5, "the selection", first_line)
+    # Where the text starts depends on the styles that are installed.
+    top = Rect(*window.rect.at(100, 100), 60, 60)
+
+    def selected_rows(pixels):
+        return (pixels[..., 2].astype(int) - pixels[..., 0] > 40).mean(axis=1) > 0.5
+
+    pixels = desktop.watch(lambda p: selected_rows(p).sum() >= 10, "the selection", top)
+    first_line = Rect(*top.at(0, int(selected_rows(pixels).argmax())), 60, 14)
 
     desktop.move(*first_line.at(30, 7))
     desktop.button(True)
