@@ -88,6 +88,7 @@ executable(
 	'link/listener.c',
 	'link/main.c',
 	'link/relay.c',
+	'link/switchboard.c',
 	dependencies: [sandbox, ipc, transport],
 	install: true,
 	install_dir: helper_dir,

@@ -2,6 +2,7 @@
 
 #include "compositor/link/relay.h"
 #include "compositor/link/sandbox.h"
+#include "compositor/link/switchboard.h"
 #include "protocol/util/clock.h"
 #include <errno.h>
 #include <fcntl.h>
@@ -30,6 +31,7 @@ struct listener {
 	int alive[2]; /* a pipe whose end tells the links to go */
 	struct login logins[MAX_LOGINS];
 	size_t login_count;
+	struct switchboard switchboard;
 	int64_t next_complaint_us;
 };
 
@@ -49,6 +51,7 @@ static _Noreturn void become_link(struct listener *listener, int stream, struct 
 	close(listener->alive[1]);
 	for (size_t i = 0; i < listener->login_count; i++)
 		close(listener->logins[i].fd);
+	switchboard_finish(&listener->switchboard);
 	struct mws_carrier *carrier = stream < 0
 		? mws_acceptor_take_caller(listener->acceptor)
 		: mws_acceptor_take_stream(listener->acceptor, stream);
@@ -74,25 +77,31 @@ static void announce_link(struct listener *listener, const union mws_address *pe
 static bool start_link(struct listener *listener, const union mws_address *peer)
 {
 	/* In each pair, the second is the link's. */
-	int daemon[2] = { -1, -1 }, login[2] = { -1, -1 };
+	int daemon[2] = { -1, -1 }, login[2] = { -1, -1 }, strays[2] = { -1, -1 };
 	pid_t pid = -1;
 	if (socketpair(AF_UNIX, SOCK_STREAM | SOCK_CLOEXEC, 0, daemon) == 0 &&
+	    socketpair(AF_UNIX, SOCK_SEQPACKET | SOCK_CLOEXEC, 0, strays) == 0 &&
 	    pipe2(login, O_CLOEXEC) == 0)
 		pid = fork();
 	if (pid <= 0) {
 		close(daemon[0]);
 		close(login[0]);
+		close(strays[0]);
 	}
 	if (pid == 0)
 		become_link(listener, -1,
 			    (struct relay_fds){ .daemon = daemon[1],
 						.listener_alive = listener->alive[0],
-						.logging_in = login[1] });
+						.logging_in = login[1],
+						.strays = strays[1] });
 	close(daemon[1]);
 	close(login[1]);
+	close(strays[1]);
 	if (pid < 0)
 		return false;
 	listener->logins[listener->login_count++] = (struct login){ *peer, login[0] };
+	switchboard_add(&listener->switchboard, strays[0],
+			mws_acceptor_get_caller_tag(listener->acceptor), peer);
 	announce_link(listener, peer, daemon[0]);
 	mws_acceptor_forget_caller(listener->acceptor);
 	return true;
@@ -124,6 +133,8 @@ static void handle_caller(struct listener *listener, const union mws_address *pe
 	}
 	if (listener->login_count == MAX_LOGINS || from_source >= MAX_LOGINS_PER_SOURCE)
 		refuse(listener, peer, "too many logins are in progress");
+	else if (listener->switchboard.count == SWITCHBOARD_MAX_LINES)
+		refuse(listener, peer, "too many terminals are connected");
 	else if (!start_link(listener, peer))
 		refuse(listener, peer, "out of processes or descriptors");
 }
@@ -142,7 +153,8 @@ static void start_stream_link(struct listener *listener, uid_t uid)
 		become_link(listener, stream,
 			    (struct relay_fds){ .daemon = daemon,
 						.listener_alive = listener->alive[0],
-						.logging_in = -1 });
+						.logging_in = -1,
+						.strays = -1 });
 	close(stream);
 	close(daemon);
 }
@@ -166,16 +178,20 @@ static bool run_once(struct listener *listener)
 		return false;
 	/* While mwsd is behind, callers wait in the socket's buffer. */
 	bool behind = mws_channel_backlog(listener->daemon);
-	struct pollfd fds[2 + MAX_LOGINS] = {
-		{ .fd = mws_channel_get_fd(listener->daemon), .events = behind ? POLLOUT : POLLIN },
-		{ .fd = behind ? -1 : mws_acceptor_get_fd(listener->acceptor), .events = POLLIN },
-	};
-	struct pollfd *login_fds = fds + 2;
+	struct pollfd fds[2 + MAX_LOGINS + SWITCHBOARD_MAX_LINES];
+	fds[0] = (struct pollfd){ .fd = mws_channel_get_fd(listener->daemon),
+				  .events = behind ? POLLOUT : POLLIN };
+	fds[1] = (struct pollfd){ .fd = behind ? -1 : mws_acceptor_get_fd(listener->acceptor),
+				  .events = POLLIN };
+	struct pollfd *login_fds = fds + 2, *line_fds = login_fds + listener->login_count;
+	switchboard_prepare(&listener->switchboard, line_fds);
 	for (size_t i = 0; i < listener->login_count; i++)
 		login_fds[i] = (struct pollfd){ .fd = listener->logins[i].fd, .events = POLLIN };
 	bool has_unread = !behind && mws_acceptor_has_unread(listener->acceptor);
-	mws_poll_until(fds, 2 + listener->login_count, has_unread ? 0 : MWS_NEVER);
+	mws_poll_until(fds, line_fds - fds + listener->switchboard.count,
+		       has_unread ? 0 : MWS_NEVER);
 
+	switchboard_dispatch(&listener->switchboard, line_fds);
 	for (size_t i = listener->login_count; i-- > 0;) {
 		if (!login_fds[i].revents)
 			continue;
@@ -190,7 +206,12 @@ static bool run_once(struct listener *listener)
 
 void listener_run(struct mws_channel *daemon, struct mws_acceptor *acceptor, SSL_CTX *context)
 {
-	struct listener listener = { .daemon = daemon, .acceptor = acceptor, .context = context };
+	/* Static, so that the lines that are never used take no memory. */
+	static struct listener listener;
+	listener.daemon = daemon;
+	listener.acceptor = acceptor;
+	listener.context = context;
+	mws_acceptor_set_stray_handler(acceptor, switchboard_forward, &listener.switchboard);
 	if (pipe2(listener.alive, O_CLOEXEC) < 0) {
 		mws_log(MWS_LOG_ERROR, "cannot make a pipe: %s", strerror(errno));
 		return;

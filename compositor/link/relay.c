@@ -2,6 +2,7 @@
 
 #include "compositor/link/budget.h"
 #include "compositor/link/host_key.h"
+#include "protocol/transport/carrier.h"
 #include "protocol/util/clock.h"
 #include "protocol/wire/marks.h"
 #include <openssl/x509.h>
@@ -26,6 +27,7 @@ enum {
 
 struct relay {
 	struct mws_assoc *assoc;
+	struct mws_carrier *carrier; /* the association's */
 	struct mws_channel *daemon, *session; /* the latter is null until attached */
 	struct relay_fds fds;
 	enum mws_phase phase;
@@ -298,6 +300,7 @@ static void run_once(struct relay *relay)
 		flush_channel(relay->daemon, !relay->closing),
 		{ .fd = mws_assoc_get_fd(relay->assoc), .events = POLLIN },
 		{ .fd = relay->fds.listener_alive, .events = POLLIN },
+		{ .fd = relay->fds.strays, .events = POLLIN },
 	};
 	int64_t deadline_us = mws_assoc_get_deadline_us(relay->assoc);
 	if (!relay->closing)
@@ -309,7 +312,9 @@ static void run_once(struct relay *relay)
 		read_daemon(relay);
 	if (is_readable(&fds[0]) && relay->session)
 		read_session(relay);
-	if (is_readable(&fds[2]) || mws_now_us() >= deadline_us)
+	if (is_readable(&fds[4]))
+		mws_carrier_read_strays(relay->carrier);
+	if (is_readable(&fds[2]) || is_readable(&fds[4]) || mws_now_us() >= deadline_us)
 		mws_assoc_dispatch(relay->assoc);
 	check_login_limits(relay);
 	if (is_readable(&fds[3])) {
@@ -333,10 +338,13 @@ void relay_run(struct mws_carrier *carrier, SSL_CTX *context, struct relay_fds f
 {
 	struct relay relay = {
 		.daemon = mws_channel_create(fds.daemon, MAX_DAEMON_BACKLOG),
+		.carrier = carrier,
 		.fds = fds,
 		.phase = MWS_PHASE_GREETING,
 		.login_deadline_us = mws_now_us() + LOGIN_TIMEOUT_US,
 	};
+	if (fds.strays >= 0 && !mws_carrier_allow_roaming(carrier, fds.strays))
+		relay.fds.strays = -1;
 	relay.assoc = mws_assoc_accept(carrier, context, &assoc_listener, &relay);
 	host_key_set_signer(relay.daemon);
 	while (relay.assoc && relay.daemon && !relay.ended)

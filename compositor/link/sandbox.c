@@ -34,7 +34,6 @@ static const char *const link_calls[] = {
 	"clock_gettime64",
 	"clock_nanosleep",
 	"close",
-	"connect",
 	"exit",
 	"exit_group",
 	"futex",
@@ -88,8 +87,8 @@ static const struct rule link_rules[] = {
 
 /* What the listener needs besides, and usrsctp's thread, which may still be starting. */
 static const char *const listener_calls[] = {
-	"accept4", "alarm",           "bind",      "capset", "pipe2", "rseq", "rt_sigaction",
-	"seccomp", "set_robust_list", "setitimer", "wait4",
+	"accept4", "alarm",        "bind",    "capset",          "connect",   "pipe2",
+	"rseq",    "rt_sigaction", "seccomp", "set_robust_list", "setitimer", "wait4",
 };
 
 static const struct rule listener_rules[] = {
@@ -98,6 +97,7 @@ static const struct rule listener_rules[] = {
 	{ SCMP_SYS(socket), { IS(0, AF_INET), SOCKET_TYPE_IS(SOCK_DGRAM) } },
 	{ SCMP_SYS(socket), { IS(0, AF_INET6), SOCKET_TYPE_IS(SOCK_DGRAM) } },
 	{ SCMP_SYS(socketpair), { IS(0, AF_UNIX), SOCKET_TYPE_IS(SOCK_STREAM) } },
+	{ SCMP_SYS(socketpair), { IS(0, AF_UNIX), SOCKET_TYPE_IS(SOCK_SEQPACKET) } },
 };
 
 static bool keep_capabilities(uint32_t mask)

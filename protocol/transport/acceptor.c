@@ -24,6 +24,9 @@ struct mws_acceptor {
 	uint8_t origin_key[16];
 	struct mws_route_ends ends; /* of the latest packet */
 	struct mws_sctp *caller;
+	uint32_t caller_tag;
+	mws_stray_handler *handle_stray;
+	void *data;
 	/* It is held back so that the caller's next packet finds its own socket ready. */
 	size_t answer_size;
 	uint8_t answer[MWS_PACKET_MAX_SIZE];
@@ -74,6 +77,13 @@ void mws_acceptor_destroy(struct mws_acceptor *acceptor)
 	free(acceptor);
 }
 
+void mws_acceptor_set_stray_handler(struct mws_acceptor *acceptor, mws_stray_handler *handler,
+				    void *data)
+{
+	acceptor->handle_stray = handler;
+	acceptor->data = data;
+}
+
 int mws_acceptor_get_fd(const struct mws_acceptor *acceptor)
 {
 	return acceptor->udp ? mws_udp_get_fd(acceptor->udp) : -1;
@@ -81,7 +91,7 @@ int mws_acceptor_get_fd(const struct mws_acceptor *acceptor)
 
 const union mws_address *mws_acceptor_get_address(const struct mws_acceptor *acceptor)
 {
-	return acceptor->udp ? mws_udp_get_local(acceptor->udp) : NULL;
+	return acceptor->udp ? &mws_udp_get_ends(acceptor->udp)->local : NULL;
 }
 
 bool mws_acceptor_has_unread(const struct mws_acceptor *acceptor)
@@ -112,25 +122,39 @@ static bool is_handshake(const struct mws_datagram *datagram)
 		mws_packet_check(datagram->data, datagram->size);
 }
 
+static bool is_stray(const struct mws_datagram *datagram)
+{
+	return datagram->size > MWS_PACKET_HEADER_SIZE && datagram->size <= MWS_PACKET_MAX_SIZE &&
+		datagram->data[MWS_PACKET_HEADER_SIZE] == MWS_CHUNK_SEALED;
+}
+
 const union mws_address *mws_acceptor_next(struct mws_acceptor *acceptor)
 {
 	mws_sctp_tick(mws_now_us());
 	struct mws_datagram datagram;
 	for (int i = 0; i < MAX_PACKETS_PER_CALL && mws_udp_receive(acceptor->udp, &datagram);
 	     i++) {
+		if (acceptor->handle_stray && is_stray(&datagram))
+			acceptor->handle_stray(acceptor->data, &datagram);
 		acceptor->ends = datagram.ends;
 		uintptr_t origin = is_handshake(&datagram) ? hash_origin(acceptor) : 0;
 		if (!origin)
 			continue;
 		acceptor->answer_size = 0;
-		acceptor->caller = mws_sctp_accept(
-			acceptor->sctp, origin, (struct mws_bytes){ datagram.data, datagram.size });
+		struct mws_bytes packet = { datagram.data, datagram.size };
+		acceptor->caller = mws_sctp_accept(acceptor->sctp, origin, packet);
+		acceptor->caller_tag = mws_packet_get_tag(packet);
 		if (acceptor->caller)
 			return &acceptor->ends.peer;
 		if (acceptor->answer_size <= MAX_AMPLIFICATION * datagram.size)
 			send_answer(acceptor);
 	}
 	return NULL;
+}
+
+uint32_t mws_acceptor_get_caller_tag(const struct mws_acceptor *acceptor)
+{
+	return acceptor->caller_tag;
 }
 
 struct mws_carrier *mws_acceptor_take_caller(struct mws_acceptor *acceptor)

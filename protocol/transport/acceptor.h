@@ -13,6 +13,11 @@ struct mws_carrier;
 struct mws_acceptor *mws_acceptor_create(const union mws_address *address);
 void mws_acceptor_destroy(struct mws_acceptor *acceptor);
 
+/* Gets the sealed packets that no association's own socket has taken. They are not checked. */
+typedef void mws_stray_handler(void *data, const struct mws_datagram *datagram);
+void mws_acceptor_set_stray_handler(struct mws_acceptor *acceptor, mws_stray_handler *handler,
+				    void *data);
+
 int mws_acceptor_get_fd(const struct mws_acceptor *acceptor);
 const union mws_address *mws_acceptor_get_address(const struct mws_acceptor *acceptor);
 /* Whether to call mws_acceptor_next again without waiting for the descriptor. */
@@ -23,6 +28,8 @@ bool mws_acceptor_has_unread(const struct mws_acceptor *acceptor);
  * That peer is the caller, and must get one of the three answers below before the next call.
  */
 const union mws_address *mws_acceptor_next(struct mws_acceptor *acceptor);
+/* The verification tag on the caller's packets. */
+uint32_t mws_acceptor_get_caller_tag(const struct mws_acceptor *acceptor);
 /* For mws_assoc_accept; null on failure. */
 struct mws_carrier *mws_acceptor_take_caller(struct mws_acceptor *acceptor);
 void mws_acceptor_refuse_caller(struct mws_acceptor *acceptor);

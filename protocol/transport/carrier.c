@@ -1,6 +1,7 @@
 #include "protocol/transport/carrier.h"
 
 #include "protocol/transport/path.h"
+#include "protocol/transport/roamer.h"
 #include <errno.h>
 #include <openssl/rand.h>
 #include <stdlib.h>
@@ -12,6 +13,10 @@ enum {
 	KEEP_ALIVE_US = 5 * MWS_SECOND,
 	/* Sooner, since a terminal must notice that its link has died in order to reconnect. */
 	CLIENT_KEEP_ALIVE_US = 2 * MWS_SECOND,
+	/* A client that goes unanswered for so long looks, so often, for a new address of its own.
+	 */
+	ROUTE_DOUBT_US = 200 * MWS_MS,
+	ROUTE_CHECK_US = 50 * MWS_MS,
 	/* By then the peer has everything, and only its farewell is missing. */
 	FAREWELL_TIMEOUT_US = MWS_SECOND,
 	/* So that a flood cannot keep the owner from its other work. */
@@ -27,10 +32,11 @@ struct mws_carrier {
 	struct mws_sctp *sctp;
 	struct mws_flight *flight;
 	struct mws_path *path; /* null until there are secrets */
+	struct mws_roamer *roamer; /* null at the client, and on a stream */
 	bool is_client, heard, sealing;
 	uint8_t header[MWS_PACKET_HEADER_SIZE]; /* of SCTP's latest unsealed packet */
 	struct mws_handling handling; /* for the message that SCTP is being given */
-	int64_t now_us, heard_us, farewell_deadline_us;
+	int64_t now_us, heard_us, route_checked_us, farewell_deadline_us;
 	bool closing;
 	struct mws_ending ending;
 	struct mws_assoc_stats stats;
@@ -124,6 +130,7 @@ void mws_carrier_destroy(struct mws_carrier *carrier)
 	mws_sctp_destroy(carrier->sctp);
 	carrier->medium.impl->flush(carrier->medium.self);
 	carrier->medium.impl->destroy(carrier->medium.self);
+	mws_roamer_destroy(carrier->roamer);
 	mws_path_destroy(carrier->path);
 	mws_flight_destroy(carrier->flight);
 	free(carrier);
@@ -171,6 +178,29 @@ static int64_t keep_alive_deadline_us(const struct mws_carrier *carrier)
 	return carrier->sealing && idle ? carrier->heard_us + interval_us : MWS_NEVER;
 }
 
+static int64_t route_deadline_us(const struct mws_carrier *carrier)
+{
+	if (!carrier->is_client || !carrier->sealing || !carrier->medium.udp)
+		return MWS_NEVER;
+	int64_t since_us = mws_flight_get_stats(carrier->flight).unanswered_since_us;
+	if (since_us == MWS_NEVER)
+		return MWS_NEVER;
+	return MWS_MAX(since_us + ROUTE_DOUBT_US, carrier->route_checked_us + ROUTE_CHECK_US);
+}
+
+static void check_route(struct mws_carrier *carrier)
+{
+	if (carrier->now_us < route_deadline_us(carrier))
+		return;
+	carrier->route_checked_us = carrier->now_us;
+	if (!mws_udp_follow_route(carrier->medium.udp))
+		return;
+	char address[INET6_ADDRSTRLEN];
+	mws_address_format(&mws_udp_get_ends(carrier->medium.udp)->local, address);
+	mws_log(MWS_LOG_DEBUG, "our address is now %s", address);
+	mws_path_reroute(carrier->path, true, carrier->now_us);
+}
+
 static bool was_refused(const struct mws_carrier *carrier)
 {
 	/* Later on, ICMP would let any stranger end the association. */
@@ -185,6 +215,7 @@ int64_t mws_carrier_get_deadline_us(const struct mws_carrier *carrier)
 		carrier->medium.impl->get_deadline_us(carrier->medium.self),
 		silence_deadline_us(carrier),
 		keep_alive_deadline_us(carrier),
+		route_deadline_us(carrier),
 		mws_sctp_get_deadline_us(carrier->sctp),
 		carrier->sealing ? mws_path_get_deadline_us(carrier->path) : MWS_NEVER,
 	};
@@ -194,29 +225,65 @@ int64_t mws_carrier_get_deadline_us(const struct mws_carrier *carrier)
 	return earliest_us;
 }
 
-static void handle_datagram(struct mws_carrier *carrier, const struct mws_datagram *datagram)
+static bool open_datagram(struct mws_carrier *carrier, const struct mws_datagram *datagram,
+			  bool is_stray, struct mws_bytes *packet)
+{
+	if (!carrier->path)
+		return false;
+	uint64_t opened_end = mws_path_get_opened_end(carrier->path);
+	enum mws_path_verdict verdict = mws_path_open(carrier->path, datagram->data, datagram->size,
+						      datagram->arrived_us, packet);
+	if (verdict == MWS_PATH_LIED)
+		end(carrier, MWS_ASSOC_FAILED, "the peer acknowledged what was never sent");
+	if (verdict != MWS_PATH_OPENED)
+		return false;
+	if (!carrier->sealing)
+		start_sealing(carrier);
+	/* A packet that was overtaken tells only where the client used to be. */
+	if (is_stray && mws_path_get_opened_end(carrier->path) > opened_end)
+		mws_roamer_follow(carrier->roamer, &datagram->ends, *packet, carrier->path,
+				  carrier->now_us);
+	return true;
+}
+
+static void handle_datagram(struct mws_carrier *carrier, const struct mws_datagram *datagram,
+			    bool is_stray)
 {
 	if (!mws_packet_check(datagram->data, datagram->size))
 		return;
 	struct mws_bytes packet = { datagram->data, datagram->size };
-	if (carrier->sealing || mws_packet_has_chunk(packet, MWS_CHUNK_SEALED)) {
-		enum mws_path_verdict verdict = carrier->path
-			? mws_path_open(carrier->path, datagram->data, datagram->size,
-					datagram->arrived_us, &packet)
-			: MWS_PATH_DROPPED;
-		if (verdict == MWS_PATH_LIED)
-			end(carrier, MWS_ASSOC_FAILED, "the peer acknowledged what was never sent");
-		if (verdict != MWS_PATH_OPENED)
-			return;
-		if (!carrier->sealing)
-			start_sealing(carrier);
-	}
+	if ((carrier->sealing || is_stray || mws_packet_has_chunk(packet, MWS_CHUNK_SEALED)) &&
+	    !open_datagram(carrier, datagram, is_stray, &packet))
+		return;
 	carrier->heard = true;
 	carrier->heard_us = carrier->now_us;
 	carrier->stats.received_packets++;
 	carrier->stats.received_bytes += datagram->size;
 	if (packet.size)
 		mws_sctp_input(carrier->sctp, packet);
+}
+
+bool mws_carrier_allow_roaming(struct mws_carrier *carrier, int fd)
+{
+	carrier->roamer = mws_roamer_create(fd, carrier->medium.udp);
+	return carrier->roamer;
+}
+
+void mws_carrier_read_strays(struct mws_carrier *carrier)
+{
+	carrier->now_us = mws_now_us();
+	mws_sctp_tick(carrier->now_us);
+	for (int i = 0; i < MAX_PACKETS_PER_DISPATCH; i++) {
+		struct mws_datagram datagram;
+		enum mws_roamer_news news = mws_roamer_receive(carrier->roamer, &datagram);
+		if (news == MWS_ROAMER_NOTHING)
+			return;
+		if (news == MWS_ROAMER_PACKET)
+			handle_datagram(carrier, &datagram, true);
+		else
+			mws_path_reroute(carrier->path, news == MWS_ROAMER_NEW_ADDRESS,
+					 carrier->now_us);
+	}
 }
 
 static void check_timeouts(struct mws_carrier *carrier)
@@ -242,12 +309,13 @@ void mws_carrier_dispatch(struct mws_carrier *carrier)
 	for (int i = 0; i < MAX_PACKETS_PER_DISPATCH &&
 	     carrier->medium.impl->receive(carrier->medium.self, &datagram);
 	     i++)
-		handle_datagram(carrier, &datagram);
+		handle_datagram(carrier, &datagram, false);
 	if (carrier->sealing) {
 		uint64_t missed = mws_path_count_missed(carrier->path);
 		carrier->stats.lost_packets = MWS_MAX(carrier->stats.lost_packets, missed);
 	}
 	check_timeouts(carrier);
+	check_route(carrier);
 	/* The owner may take long over the messages, and the peer's window waits on our receipt. */
 	mws_carrier_advance(carrier, mws_now_us());
 	carrier->medium.impl->flush(carrier->medium.self);

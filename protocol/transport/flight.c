@@ -99,6 +99,17 @@ void mws_flight_limit_rate(struct mws_flight *flight, uint64_t bytes_per_s)
 	flight->max_bytes_per_s = bytes_per_s;
 }
 
+void mws_flight_reroute(struct mws_flight *flight, bool unlike, int64_t now_us)
+{
+	if (unlike) {
+		mws_congestion_init(&flight->congestion);
+		flight->congestion.delivered_bytes = flight->delivered_bytes;
+	}
+	flight->congestion.rest_until_us = now_us;
+	flight->probes = 0;
+	flight->last_sent_us = 0;
+}
+
 static double limit(const struct mws_flight *flight, double bytes_per_s)
 {
 	return MWS_MIN(bytes_per_s, flight->max_bytes_per_s);

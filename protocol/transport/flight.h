@@ -35,6 +35,11 @@ struct mws_flight;
 struct mws_flight *mws_flight_create(uint64_t seed);
 void mws_flight_destroy(struct mws_flight *flight);
 void mws_flight_limit_rate(struct mws_flight *flight, uint64_t bytes_per_s);
+/*
+ * What is in flight went by a way that has closed: asks after it at once, and does not take its
+ * loss for congestion. If the new way is unlike the old, its rate is learnt afresh.
+ */
+void mws_flight_reroute(struct mws_flight *flight, bool unlike, int64_t now_us);
 
 /*
  * Whether to hand over more. Little ever waits here, so that the choice of what goes next is made

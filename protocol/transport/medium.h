@@ -6,6 +6,7 @@
 struct mws_medium {
 	const struct mws_medium_impl *impl;
 	void *self; /* null if it could not be made */
+	struct mws_udp *udp; /* for roaming; null for a stream */
 };
 
 /* As the calls of udp.h. */

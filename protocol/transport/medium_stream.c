@@ -127,5 +127,5 @@ struct mws_medium mws_medium_from_stream(int fd)
 	} else {
 		close(fd);
 	}
-	return (struct mws_medium){ &impl, stream };
+	return (struct mws_medium){ &impl, stream, NULL };
 }

@@ -46,5 +46,5 @@ struct mws_medium mws_medium_from_udp(struct mws_udp *udp)
 	static const struct mws_medium_impl impl = {
 		destroy, get_fd, get_error, get_deadline_us, receive, send_packet, flush, get_end,
 	};
-	return (struct mws_medium){ &impl, udp };
+	return (struct mws_medium){ &impl, udp, udp };
 }

@@ -9,6 +9,13 @@ enum {
 	PADDED_INIT_SIZE = 160,
 };
 
+uint32_t mws_packet_get_tag(struct mws_bytes packet)
+{
+	struct mws_reader reader = { .rest = packet };
+	mws_read_bytes(&reader, 4);
+	return mws_read_uint(&reader, 4);
+}
+
 struct mws_reader mws_packet_chunks(struct mws_bytes packet)
 {
 	struct mws_reader reader = { .rest = packet };

@@ -23,6 +23,8 @@ enum mws_chunk_type {
 	MWS_CHUNK_DATA = 0,
 	MWS_CHUNK_INIT = 1,
 	MWS_CHUNK_SACK = 3,
+	MWS_CHUNK_HEARTBEAT = 4,
+	MWS_CHUNK_HEARTBEAT_ACK = 5,
 	MWS_CHUNK_COOKIE_ECHO = 10,
 	MWS_CHUNK_SEALED = 62,
 };
@@ -33,6 +35,8 @@ struct mws_chunk {
 	struct mws_bytes whole; /* with its header and its padding */
 };
 
+/* The verification tag, which names the association at the packet's receiver. */
+uint32_t mws_packet_get_tag(struct mws_bytes packet);
 /* A reader for mws_chunk_next. */
 struct mws_reader mws_packet_chunks(struct mws_bytes packet);
 /* False at the end, or at a chunk that is cut short. */

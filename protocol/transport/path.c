@@ -100,6 +100,24 @@ static void add_sack(struct mws_path *path, struct mws_writer *writer)
 	path->sack.size = 0;
 }
 
+/* The plaintext is in its place already. Returns the datagram's size, or 0 on failure. */
+static size_t seal(struct mws_path *path, uint64_t number, uint8_t flags, uint8_t *datagram,
+		   size_t inner_size)
+{
+	struct mws_writer clear = { .data = datagram, .capacity = CLEAR_SIZE };
+	mws_write_bytes(&clear, (struct mws_bytes){ path->header, sizeof(path->header) });
+	mws_write_uint(&clear, 1, MWS_CHUNK_SEALED);
+	mws_write_uint(&clear, 1, flags);
+	mws_write_uint(&clear, 2, MWS_PACKET_SEAL_SIZE + inner_size);
+	mws_write_uint(&clear, 4, (uint32_t)number);
+	if (!mws_seal_close(path->sending, number, mws_written(&clear), datagram + CLEAR_SIZE,
+			    inner_size))
+		return 0;
+	size_t size = CLEAR_SIZE + inner_size + MWS_SEAL_TAG_SIZE;
+	mws_packet_set_checksum(datagram, size);
+	return size;
+}
+
 /* What is owed to the peer takes whatever room the chunks leave. */
 static void transmit(struct mws_path *path, uint64_t number, uint8_t flags, struct mws_bytes chunks,
 		     int64_t now_us, struct datagram *datagram)
@@ -114,18 +132,22 @@ static void transmit(struct mws_path *path, uint64_t number, uint8_t flags, stru
 	inner.capacity += chunks.size;
 	mws_write_bytes(&inner, chunks);
 
-	struct mws_writer clear = { .data = datagram->data, .capacity = CLEAR_SIZE };
-	mws_write_bytes(&clear, (struct mws_bytes){ path->header, sizeof(path->header) });
-	mws_write_uint(&clear, 1, MWS_CHUNK_SEALED);
-	mws_write_uint(&clear, 1, flags);
-	mws_write_uint(&clear, 2, MWS_PACKET_SEAL_SIZE + inner.size);
-	mws_write_uint(&clear, 4, (uint32_t)number);
-	datagram->size = 0;
-	if (!mws_seal_close(path->sending, number, mws_written(&clear), inner.data, inner.size))
-		return;
-	datagram->size = CLEAR_SIZE + inner.size + MWS_SEAL_TAG_SIZE;
-	mws_packet_set_checksum(datagram->data, datagram->size);
-	path->output(path->data, (struct mws_bytes){ datagram->data, datagram->size });
+	datagram->size = seal(path, number, flags, datagram->data, inner.size);
+	if (datagram->size)
+		path->output(path->data, (struct mws_bytes){ datagram->data, datagram->size });
+}
+
+size_t mws_path_seal_aside(struct mws_path *path, struct mws_bytes chunks,
+			   uint8_t datagram[MWS_PACKET_MAX_SIZE])
+{
+	memcpy(datagram + CLEAR_SIZE, chunks.data, chunks.size);
+	return seal(path, mws_flight_take_number(path->flight), 0, datagram, chunks.size);
+}
+
+void mws_path_reroute(struct mws_path *path, bool unlike, int64_t now_us)
+{
+	mws_flight_reroute(path->flight, unlike, now_us);
+	mws_arrivals_repeat(&path->arrivals, now_us);
 }
 
 static void transmit_control(struct mws_path *path, struct mws_bytes chunk, int64_t now_us)
@@ -216,6 +238,11 @@ int64_t mws_path_get_deadline_us(const struct mws_path *path)
 	int64_t deadline_us = mws_flight_get_deadline_us(path->flight);
 	deadline_us = MWS_MIN(deadline_us, repeat_deadline_us(path));
 	return MWS_MIN(deadline_us, answer_deadline_us(path));
+}
+
+uint64_t mws_path_get_opened_end(const struct mws_path *path)
+{
+	return path->arrivals.seen.end;
 }
 
 uint64_t mws_path_count_missed(const struct mws_path *path)

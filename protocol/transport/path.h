@@ -33,9 +33,16 @@ void mws_path_set_header(struct mws_path *path, const uint8_t header[MWS_PACKET_
 /* Takes a packet from SCTP. timeout says that a timer sent it. */
 void mws_path_send(struct mws_path *path, struct mws_bytes packet, bool timeout,
 		   struct mws_handling handling, int64_t now_us);
+/* Seals chunks with nothing else, for the caller to send. Returns the size, or 0 on failure. */
+size_t mws_path_seal_aside(struct mws_path *path, struct mws_bytes chunks,
+			   uint8_t datagram[MWS_PACKET_MAX_SIZE]);
+/* One end has moved. As mws_flight_reroute. */
+void mws_path_reroute(struct mws_path *path, bool unlike, int64_t now_us);
 /* Outputs all that is due. */
 void mws_path_flush(struct mws_path *path, int64_t now_us);
 int64_t mws_path_get_deadline_us(const struct mws_path *path);
+/* One past the highest number that has opened. */
+uint64_t mws_path_get_opened_end(const struct mws_path *path);
 /* Of the peer's packets. It falls when one comes late. */
 uint64_t mws_path_count_missed(const struct mws_path *path);
 

@@ -86,6 +86,14 @@ void mws_arrivals_add(struct mws_arrivals *arrivals, uint64_t number, bool wants
 			MWS_MIN(arrivals->due_us, arrivals->reported_us + REPORT_INTERVAL_US);
 }
 
+void mws_arrivals_repeat(struct mws_arrivals *arrivals, int64_t now_us)
+{
+	if (!arrivals->reported_us)
+		return;
+	arrivals->unreported++;
+	arrivals->due_us = now_us;
+}
+
 int64_t mws_arrivals_get_deadline_us(const struct mws_arrivals *arrivals)
 {
 	return arrivals->unreported ? arrivals->due_us : MWS_NEVER;

@@ -41,6 +41,8 @@ struct mws_arrivals {
 /* Only for a number that is fresh in seen. */
 void mws_arrivals_add(struct mws_arrivals *arrivals, uint64_t number, bool wants_receipt,
 		      int64_t arrived_us);
+/* Owes the last receipt again, which cannot have arrived. */
+void mws_arrivals_repeat(struct mws_arrivals *arrivals, int64_t now_us);
 /* When a receipt must leave, even alone; MWS_NEVER if none is owed. */
 int64_t mws_arrivals_get_deadline_us(const struct mws_arrivals *arrivals);
 /* The receipt that is owed. Call mws_arrivals_mark_reported if it is sent. */

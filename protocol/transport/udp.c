@@ -19,7 +19,7 @@ enum {
 
 struct mws_udp {
 	int fd, error;
-	union mws_address local;
+	struct mws_route_ends ends;
 	bool lacks_gso;
 	/* In both batches, every packet but the last has segment_size bytes. */
 	struct {
@@ -47,6 +47,26 @@ uint16_t mws_address_port(const union mws_address *address)
 {
 	return ntohs(address->any.sa_family == AF_INET ? address->v4.sin_port
 						       : address->v6.sin6_port);
+}
+
+bool mws_address_is_same_host(const union mws_address *a, const union mws_address *b)
+{
+	if (a->any.sa_family != b->any.sa_family)
+		return false;
+	if (a->any.sa_family == AF_INET)
+		return a->v4.sin_addr.s_addr == b->v4.sin_addr.s_addr;
+	return IN6_ARE_ADDR_EQUAL(&a->v6.sin6_addr, &b->v6.sin6_addr) &&
+		a->v6.sin6_scope_id == b->v6.sin6_scope_id;
+}
+
+static bool is_same_address(const union mws_address *a, const union mws_address *b)
+{
+	return mws_address_is_same_host(a, b) && mws_address_port(a) == mws_address_port(b);
+}
+
+bool mws_route_ends_equal(const struct mws_route_ends *a, const struct mws_route_ends *b)
+{
+	return is_same_address(&a->local, &b->local) && is_same_address(&a->peer, &b->peer);
 }
 
 void mws_address_format(const union mws_address *address, char text[INET6_ADDRSTRLEN])
@@ -85,10 +105,15 @@ static struct mws_udp *create(int family)
 	return udp;
 }
 
+static bool find_local(int fd, union mws_address *local)
+{
+	socklen_t size = sizeof(*local);
+	return getsockname(fd, &local->any, &size) == 0;
+}
+
 static struct mws_udp *finish_creating(struct mws_udp *udp, bool succeeded)
 {
-	socklen_t size = sizeof(udp->local);
-	if (succeeded && getsockname(udp->fd, &udp->local.any, &size) == 0)
+	if (succeeded && find_local(udp->fd, &udp->ends.local))
 		return udp;
 	int error = errno;
 	mws_udp_destroy(udp);
@@ -108,6 +133,7 @@ static bool bind_shared(struct mws_udp *udp, const union mws_address *local)
 
 static bool connect_to(struct mws_udp *udp, const union mws_address *peer)
 {
+	udp->ends.peer = *peer;
 	return connect(udp->fd, &peer->any, mws_address_size(peer)) == 0;
 }
 
@@ -134,7 +160,7 @@ struct mws_udp *mws_udp_listen(const union mws_address *local)
 	udp = finish_creating(udp, udp && bind_to(udp, local));
 	if (!udp)
 		return NULL;
-	union mws_address bound = udp->local;
+	union mws_address bound = udp->ends.local;
 	mws_udp_destroy(udp);
 
 	udp = create(family);
@@ -161,14 +187,39 @@ void mws_udp_destroy(struct mws_udp *udp)
 	free(udp);
 }
 
+void mws_udp_replace_socket(struct mws_udp *udp, int fd, const struct mws_route_ends *ends)
+{
+	close(udp->fd);
+	udp->fd = fd;
+	udp->ends = *ends;
+}
+
+bool mws_udp_follow_route(struct mws_udp *udp)
+{
+	/* A socket keeps the address that it connected from, so only a new one shows the route. */
+	union mws_address peer = udp->ends.peer, local = { 0 };
+	int scout = socket(peer.any.sa_family, SOCK_DGRAM | SOCK_CLOEXEC, 0);
+	if (scout < 0)
+		return false;
+	bool found = connect(scout, &peer.any, mws_address_size(&peer)) == 0 &&
+		find_local(scout, &local);
+	close(scout);
+	if (!found || mws_address_is_same_host(&local, &udp->ends.local))
+		return false;
+	udp->ends.local = (union mws_address){ 0 };
+	const struct sockaddr nowhere = { .sa_family = AF_UNSPEC };
+	return connect(udp->fd, &nowhere, sizeof(nowhere)) == 0 && connect_to(udp, &peer) &&
+		find_local(udp->fd, &udp->ends.local);
+}
+
 int mws_udp_get_fd(const struct mws_udp *udp)
 {
 	return udp->fd;
 }
 
-const union mws_address *mws_udp_get_local(const struct mws_udp *udp)
+const struct mws_route_ends *mws_udp_get_ends(const struct mws_udp *udp)
 {
-	return &udp->local;
+	return &udp->ends;
 }
 
 int mws_udp_get_error(const struct mws_udp *udp)
@@ -212,7 +263,7 @@ static void read_control(struct mws_udp *udp, const struct cmsghdr *control)
 
 static bool read_batch(struct mws_udp *udp)
 {
-	udp->in.ends = (struct mws_route_ends){ .local = udp->local };
+	udp->in.ends = (struct mws_route_ends){ .local = udp->ends.local };
 	struct iovec iov = { udp->in.data, sizeof(udp->in.data) };
 	struct control control;
 	struct msghdr header = { .msg_name = &udp->in.ends.peer,

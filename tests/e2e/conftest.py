@@ -12,6 +12,7 @@ from pathlib import Path
 
 import pytest
 
+from support.conversation import Conversation
 from support.desktop import Desktop
 from support.fleet import HOST, private_network
 from support.install import SOURCE, Install
@@ -87,6 +88,11 @@ def desktop(laptop):
 def relay(workstation):
     with contextlib.closing(Relay(workstation.port)) as opened:
         yield opened
+
+
+@pytest.fixture
+def conversation(desktop, terminal, relay):
+    return Conversation(desktop, terminal, relay)
 
 
 def pytest_addoption(parser):

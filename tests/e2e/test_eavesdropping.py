@@ -2,12 +2,8 @@
 
 import random
 import struct
-import subprocess
-
-import pytest
 
 from support.foot import Foot
-from support.puppet import Puppet
 from support.relay import DOWN, UP
 
 INIT, ABORT, COOKIE_ECHO, COOKIE_ACK = 1, 6, 10, 11
@@ -52,47 +48,6 @@ def test_the_packets_hold_no_text(desktop, terminal, relay):
         traffic = b"".join(p.data for p in relay.packets.items if p.direction == direction)
         for secret in (typed, title, "stty raw", terminal.host.account.pw_name, "MWS1"):
             assert secret.encode() not in traffic
-
-
-class Conversation:
-    """A remote `cat`, with a window that counts keys, so that traffic flows on every stream."""
-
-    SIZE = (200, 100)
-
-    def __init__(self, desktop, terminal, relay):
-        self.desktop, self.relay = desktop, relay
-
-        def launch(program, path):
-            return terminal.start(f"{program} {path} & cat", via=relay, stdin=subprocess.PIPE)
-
-        self.puppet = Puppet(terminal.host, launch)
-        self.mwsc = self.puppet.process
-        self.puppet.open(0, "counter", self.SIZE, before=["count-keys 0"])
-        self.window = desktop.window("counter")
-        self.count = 0
-        self.exchange()
-        self.first_words = self.mwsc.err.text
-
-    def exchange(self):
-        for _ in range(5):
-            self.count += 1
-            self.desktop.tap("a")
-            self.mwsc.stdin.write(b"line %d\n" % self.count)
-            self.mwsc.stdin.flush()
-            self.mwsc.out.expect(f"line {self.count}")
-            self.window.expect_pixels(self.puppet.picture(self.SIZE, phase=self.count))
-
-    def expect_nothing_changed(self):
-        self.exchange()
-        assert self.mwsc.out.items == [f"line {n + 1}" for n in range(self.count)]
-        assert self.puppet.events.items.count("key 30 1") == self.count
-        assert self.mwsc.err.text == self.first_words
-        assert len({p.data for p in self.relay.packets.items if is_plain(p.data, INIT)}) == 1
-
-
-@pytest.fixture
-def conversation(desktop, terminal, relay):
-    return Conversation(desktop, terminal, relay)
 
 
 def test_altered_packets_change_nothing(conversation, relay):

@@ -33,6 +33,8 @@ class Relay:
         self._front = self._open()
         self._server = (self.address, port)
         self._backs = {}  # by mwsc's address
+        self._forgotten = []
+        self._outside = self.address
         self._client = None  # the last that spoke
         self.port = self._front.getsockname()[1]
         self._held = None
@@ -41,10 +43,10 @@ class Relay:
         self._thread = threading.Thread(target=self._run, daemon=True)
         self._thread.start()
 
-    def _open(self):
+    def _open(self, address=address):
         udp = socket.socket(socket.AF_INET, socket.SOCK_DGRAM)
         udp.setsockopt(socket.SOL_SOCKET, socket.SO_RCVBUF, 4 << 20)
-        udp.bind((self.address, 0))
+        udp.bind((address, 0))
         return udp
 
     def _run(self):
@@ -56,10 +58,11 @@ class Relay:
             for udp in ready:
                 data, sender = udp.recvfrom(65536)
                 if udp is not self._front:
-                    self._forward(Packet(DOWN, data), clients[udp])
+                    if udp not in self._forgotten:
+                        self._forward(Packet(DOWN, data), clients[udp])
                     continue
-                if sender not in self._backs:
-                    self._backs[sender] = self._open()
+                if sender not in self._backs or self._backs[sender] in self._forgotten:
+                    self._backs[sender] = self._open(self._outside)
                 self._client = sender
                 self._forward(Packet(UP, data), sender)
 
@@ -94,6 +97,11 @@ class Relay:
         threading.Thread(target=deliver, daemon=True).start()
         self.filter = lambda packet: waiting.put((time.monotonic() + seconds, packet)) or []
 
+    def rebind(self, address=address):
+        """Forgets its ports, as a NAT may. mwsc's next packet gets a new one, at this address."""
+        self._outside = address
+        self._forgotten += list(self._backs.values())
+
     def stall(self):
         """Holds every packet back until `resume`."""
         with self._lock:
@@ -108,5 +116,5 @@ class Relay:
     def close(self):
         self._quitter.close()
         self._thread.join()
-        for udp in [self._front, *self._backs.values(), self._quit]:
+        for udp in [self._front, *self._backs.values(), *self._forgotten, self._quit]:
             udp.close()

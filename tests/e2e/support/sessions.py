@@ -4,7 +4,7 @@ import json
 import os
 import signal
 
-from .events import eventually
+from .events import TIMEOUT, eventually
 from .processes import descendants, wait_gone
 
 
@@ -17,9 +17,11 @@ def status(host):
     return json.loads(host.run("mwsctl", "status", "--json", check=True).stdout)
 
 
-def wait_states(host, *states):
+def wait_states(host, *states, timeout=TIMEOUT):
     """Newest first."""
-    eventually(lambda: tuple(s["state"] for s in status(host)) == states, f"sessions {states}")
+    eventually(
+        lambda: tuple(s["state"] for s in status(host)) == states, f"sessions {states}", timeout
+    )
 
 
 def detach(mwsc):

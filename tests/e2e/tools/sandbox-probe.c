@@ -21,7 +21,8 @@ static void probe(const char *stage)
 	report("tcp", socket(AF_INET, SOCK_STREAM, 0));
 	report("unix", socket(AF_UNIX, SOCK_STREAM, 0));
 	report("udp", socket(AF_INET, SOCK_DGRAM | SOCK_CLOEXEC, 0));
-	/* Outside the sandbox this fails too, but for want of the file. */
+	/* Outside the sandbox these two fail too, but for want of a socket and a file. */
+	report("connect", connect(STDIN_FILENO, &(struct sockaddr){ 0 }, sizeof(struct sockaddr)));
 	report("program", execl("/nonexistent", "nothing", NULL));
 	report("signal", kill(getpid(), 0));
 	pid_t child = fork();
