@@ -125,7 +125,8 @@ static bool is_handshake(const struct mws_datagram *datagram)
 static bool is_stray(const struct mws_datagram *datagram)
 {
 	return datagram->size > MWS_PACKET_HEADER_SIZE && datagram->size <= MWS_PACKET_MAX_SIZE &&
-		datagram->data[MWS_PACKET_HEADER_SIZE] == MWS_CHUNK_SEALED;
+		(datagram->data[MWS_PACKET_HEADER_SIZE] == MWS_CHUNK_SEALED ||
+		 datagram->data[MWS_PACKET_HEADER_SIZE] == MWS_CHUNK_PIECE);
 }
 
 const union mws_address *mws_acceptor_next(struct mws_acceptor *acceptor)

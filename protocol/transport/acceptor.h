@@ -13,7 +13,7 @@ struct mws_carrier;
 struct mws_acceptor *mws_acceptor_create(const union mws_address *address);
 void mws_acceptor_destroy(struct mws_acceptor *acceptor);
 
-/* Gets the sealed packets that no association's own socket has taken. They are not checked. */
+/* Gets, unchecked, the sealed packets and pieces that no association's own socket has taken. */
 typedef void mws_stray_handler(void *data, const struct mws_datagram *datagram);
 void mws_acceptor_set_stray_handler(struct mws_acceptor *acceptor, mws_stray_handler *handler,
 				    void *data);

@@ -33,7 +33,9 @@ struct mws_carrier {
 	struct mws_flight *flight;
 	struct mws_path *path; /* null until there are secrets */
 	struct mws_roamer *roamer; /* null at the client, and on a stream */
+	struct mws_pieces pieces;
 	bool is_client, heard, sealing;
+	bool handshake_stalled; /* perhaps because its packets are too large */
 	uint8_t header[MWS_PACKET_HEADER_SIZE]; /* of SCTP's latest unsealed packet */
 	struct mws_handling handling; /* for the message that SCTP is being given */
 	int64_t now_us, heard_us, route_checked_us, farewell_deadline_us;
@@ -71,7 +73,13 @@ static void handle_sctp_output(void *data, struct mws_bytes packet, bool timeout
 		if (mws_packet_has_chunk(packet, MWS_CHUNK_INIT))
 			packet.size = mws_packet_pad_init(copy, packet.size);
 		mws_packet_set_checksum(copy, packet.size);
-		send_datagram(carrier, (struct mws_bytes){ copy, packet.size });
+		packet.data = copy;
+		send_datagram(carrier, packet);
+		/* There are no receipts yet to probe with, and few packets: try both ways. */
+		bool is_large = packet.size > MWS_THIRD_PACKET_SIZE;
+		carrier->handshake_stalled |= timeout && is_large;
+		if (carrier->handshake_stalled && is_large)
+			mws_pieces_cut(packet, MWS_THIRD_PACKET_SIZE, send_datagram, carrier);
 	}
 }
 
@@ -246,11 +254,9 @@ static bool open_datagram(struct mws_carrier *carrier, const struct mws_datagram
 	return true;
 }
 
-static void handle_datagram(struct mws_carrier *carrier, const struct mws_datagram *datagram,
-			    bool is_stray)
+static void handle_whole(struct mws_carrier *carrier, const struct mws_datagram *datagram,
+			 bool is_stray)
 {
-	if (!mws_packet_check(datagram->data, datagram->size))
-		return;
 	struct mws_bytes packet = { datagram->data, datagram->size };
 	if ((carrier->sealing || is_stray || mws_packet_has_chunk(packet, MWS_CHUNK_SEALED)) &&
 	    !open_datagram(carrier, datagram, is_stray, &packet))
@@ -261,6 +267,24 @@ static void handle_datagram(struct mws_carrier *carrier, const struct mws_datagr
 	carrier->stats.received_bytes += datagram->size;
 	if (packet.size)
 		mws_sctp_input(carrier->sctp, packet);
+}
+
+static void handle_datagram(struct mws_carrier *carrier, const struct mws_datagram *datagram,
+			    bool is_stray)
+{
+	if (!mws_packet_check(datagram->data, datagram->size))
+		return;
+	if (datagram->data[MWS_PACKET_HEADER_SIZE] != MWS_CHUNK_PIECE) {
+		handle_whole(carrier, datagram, is_stray);
+		return;
+	}
+	uint8_t space[MWS_PACKET_MAX_SIZE];
+	struct mws_datagram whole = *datagram;
+	whole.data = space;
+	whole.size = mws_pieces_join(&carrier->pieces,
+				     (struct mws_bytes){ datagram->data, datagram->size }, space);
+	if (mws_packet_check(whole.data, whole.size))
+		handle_whole(carrier, &whole, is_stray);
 }
 
 bool mws_carrier_allow_roaming(struct mws_carrier *carrier, int fd)

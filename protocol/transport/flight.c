@@ -14,6 +14,9 @@ enum {
 	INITIAL_RTT_US = 100 * MWS_MS,
 	MAX_PROBE_INTERVAL_US = 250 * MWS_MS,
 	MAX_REORDER_US = 32 * MWS_MS,
+	/* So many unanswered packets, over this long and two round trips, may be too large. */
+	DOUBT_MISSES = 2,
+	DOUBT_US = 100 * MWS_MS,
 	/* Traps thin out, so that they hardly count as loss. */
 	FIRST_TRAP_SPAN = 512,
 	MAX_TRAP_SPAN = 16384,
@@ -43,6 +46,13 @@ struct mws_flight {
 	int64_t reorder_us; /* grows when a packet that was given up arrives after all */
 	uint64_t delivered_bytes;
 	int64_t peer_clock_us;
+
+	/* The unanswered packets since one as large as any of them arrived */
+	struct {
+		unsigned count;
+		size_t largest;
+		int64_t since_us;
+	} misses;
 };
 
 static size_t wire_size(const struct mws_parcel *parcel)
@@ -184,6 +194,24 @@ static void leave_flight(struct mws_flight *flight, struct mws_parcel *parcel)
 	flight->sent_urgent_bytes -= parcel->urgent ? wire_size(parcel) : 0;
 }
 
+static void note_miss(struct mws_flight *flight, const struct mws_parcel *parcel, int64_t now_us)
+{
+	if (!flight->misses.count++) {
+		flight->misses.largest = 0;
+		flight->misses.since_us = now_us;
+	}
+	flight->misses.largest = MWS_MAX(flight->misses.largest, parcel->size);
+}
+
+bool mws_flight_take_size_doubt(struct mws_flight *flight, size_t safe_size, int64_t now_us)
+{
+	if (flight->misses.count < DOUBT_MISSES || flight->misses.largest <= safe_size ||
+	    now_us < flight->misses.since_us + DOUBT_US + 2 * flight->rtt_us)
+		return false;
+	flight->misses.count = 0;
+	return true;
+}
+
 /* A packet is lost once a later one has arrived, and it has had the time to follow. */
 static int64_t loss_deadline_us(const struct mws_flight *flight)
 {
@@ -201,6 +229,7 @@ static void collect_losses(struct mws_flight *flight, int64_t now_us)
 		leave_flight(flight, parcel);
 		TAILQ_INSERT_TAIL(parcel->urgent ? &flight->urgent : &flight->lost, parcel, link);
 		mws_congestion_add_loss(&flight->congestion, wire_size(parcel), parcel->sent_us);
+		note_miss(flight, parcel, now_us);
 		flight->last_lost = parcel->number;
 		flight->reorder_us -= flight->reorder_us / 64;
 		flight->lost_packets++;
@@ -242,6 +271,7 @@ static struct mws_parcel *choose(struct mws_flight *flight, int64_t now_us)
 	if (!parcel && probe_deadline_us(flight) <= now_us) {
 		parcel = TAILQ_LAST(&flight->sent, parcels);
 		leave_flight(flight, parcel);
+		note_miss(flight, parcel, now_us);
 		flight->probes++;
 	}
 	return parcel;
@@ -296,6 +326,8 @@ static void deliver(struct mws_flight *flight, const struct mws_parcel *parcel,
 		    const struct mws_receipt *receipt, int64_t now_us)
 {
 	flight->delivered_bytes += wire_size(parcel);
+	if (parcel->size >= flight->misses.largest)
+		flight->misses.count = 0;
 	struct mws_timing timing = { .size = wire_size(parcel),
 				     .sent_us = parcel->sent_us,
 				     .arrived_us = flight->peer_clock_us,

@@ -54,7 +54,12 @@ bool mws_flight_add(struct mws_flight *flight, struct mws_bytes chunk, bool urge
 const struct mws_parcel *mws_flight_next(struct mws_flight *flight, int64_t now_us);
 /* Charges the pace for sending parcel a second time. */
 void mws_flight_pay_for_repeat(struct mws_flight *flight, const struct mws_parcel *parcel);
-/* For a packet that asks for no receipt. */
+/*
+ * Whether packets with more chunks than this have been lost for a while, with none as large getting
+ * through. A true answer starts the watch afresh.
+ */
+bool mws_flight_take_size_doubt(struct mws_flight *flight, size_t safe_size, int64_t now_us);
+/* For a packet that is never sent again. */
 uint64_t mws_flight_take_number(struct mws_flight *flight);
 uint64_t mws_flight_peek_number(const struct mws_flight *flight);
 

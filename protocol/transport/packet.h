@@ -26,7 +26,9 @@ enum mws_chunk_type {
 	MWS_CHUNK_HEARTBEAT = 4,
 	MWS_CHUNK_HEARTBEAT_ACK = 5,
 	MWS_CHUNK_COOKIE_ECHO = 10,
+	MWS_CHUNK_PIECE = 61,
 	MWS_CHUNK_SEALED = 62,
+	MWS_CHUNK_PAD = 0x84, /* RFC 4820 */
 };
 
 struct mws_chunk {

@@ -1,5 +1,6 @@
 #include "protocol/transport/path.h"
 
+#include "protocol/transport/mtu.h"
 #include "protocol/util/macros.h"
 #include <stdlib.h>
 #include <string.h>
@@ -26,8 +27,9 @@ struct mws_path {
 	struct mws_seal *sending, *receiving;
 	struct mws_flight *flight;
 	struct mws_arrivals arrivals;
+	struct mws_mtu mtu;
 	uint64_t opened_packets;
-	mws_path_output *output;
+	mws_datagram_output *output;
 	void *data;
 	uint8_t header[MWS_PACKET_HEADER_SIZE];
 
@@ -44,7 +46,7 @@ struct mws_path {
 };
 
 struct mws_path *mws_path_create(struct mws_secret *sending, struct mws_secret *receiving,
-				 struct mws_flight *flight, mws_path_output *output, void *data)
+				 struct mws_flight *flight, mws_datagram_output *output, void *data)
 {
 	struct mws_seal *seals[] = { mws_seal_create(sending), mws_seal_create(receiving) };
 	struct mws_path *path = seals[0] && seals[1] ? calloc(1, sizeof(*path)) : NULL;
@@ -56,6 +58,7 @@ struct mws_path *mws_path_create(struct mws_secret *sending, struct mws_secret *
 	path->sending = seals[0];
 	path->receiving = seals[1];
 	path->flight = flight;
+	mws_mtu_init(&path->mtu);
 	path->output = output;
 	path->data = data;
 	return path;
@@ -118,6 +121,12 @@ static size_t seal(struct mws_path *path, uint64_t number, uint8_t flags, uint8_
 	return size;
 }
 
+static void emit(struct mws_path *path, const struct datagram *datagram)
+{
+	mws_pieces_cut((struct mws_bytes){ datagram->data, datagram->size }, path->mtu.limit,
+		       path->output, path->data);
+}
+
 /* What is owed to the peer takes whatever room the chunks leave. */
 static void transmit(struct mws_path *path, uint64_t number, uint8_t flags, struct mws_bytes chunks,
 		     int64_t now_us, struct datagram *datagram)
@@ -134,7 +143,7 @@ static void transmit(struct mws_path *path, uint64_t number, uint8_t flags, stru
 
 	datagram->size = seal(path, number, flags, datagram->data, inner.size);
 	if (datagram->size)
-		path->output(path->data, (struct mws_bytes){ datagram->data, datagram->size });
+		emit(path, datagram);
 }
 
 size_t mws_path_seal_aside(struct mws_path *path, struct mws_bytes chunks,
@@ -148,6 +157,7 @@ void mws_path_reroute(struct mws_path *path, bool unlike, int64_t now_us)
 {
 	mws_flight_reroute(path->flight, unlike, now_us);
 	mws_arrivals_repeat(&path->arrivals, now_us);
+	mws_mtu_hasten(&path->mtu);
 }
 
 static void transmit_control(struct mws_path *path, struct mws_bytes chunk, int64_t now_us)
@@ -211,11 +221,36 @@ static int64_t answer_deadline_us(const struct mws_path *path)
 	return deadline_us == MWS_NEVER && path->sack.size ? 0 : deadline_us;
 }
 
+/* Probes stay out of the flight: their loss is not congestion, and is not repaired. */
+static void probe_sizes(struct mws_path *path)
+{
+	for (size_t i = 0; i < MWS_MTU_PROBE_COUNT; i++) {
+		size_t length = mws_mtu_probe_sizes[i] - CLEAR_SIZE - MWS_SEAL_TAG_SIZE;
+		uint8_t datagram[MWS_PACKET_MAX_SIZE] = {
+			[CLEAR_SIZE] = MWS_CHUNK_PAD, 0, length >> 8, length
+		};
+		path->mtu.probes[i] = mws_flight_take_number(path->flight);
+		size_t size = seal(path, path->mtu.probes[i], FLAG_WANTS_RECEIPT, datagram, length);
+		if (size)
+			path->output(path->data, (struct mws_bytes){ datagram, size });
+	}
+}
+
+static void watch_mtu(struct mws_path *path, int64_t now_us)
+{
+	size_t safe_size = MWS_THIRD_PACKET_SIZE - CLEAR_SIZE - MWS_SEAL_TAG_SIZE;
+	if (mws_flight_take_size_doubt(path->flight, safe_size, now_us))
+		mws_mtu_doubt(&path->mtu);
+	if (path->mtu.limit < MWS_PACKET_MAX_SIZE &&
+	    mws_mtu_take_turn(&path->mtu, mws_flight_get_stats(path->flight).rtt_us, now_us))
+		probe_sizes(path);
+}
+
 void mws_path_flush(struct mws_path *path, int64_t now_us)
 {
+	watch_mtu(path, now_us);
 	while (repeat_deadline_us(path) <= now_us) {
-		const struct datagram *datagram = &path->repeats[path->first_repeat].datagram;
-		path->output(path->data, (struct mws_bytes){ datagram->data, datagram->size });
+		emit(path, &path->repeats[path->first_repeat].datagram);
 		path->first_repeat = (path->first_repeat + 1) % MAX_REPEATS;
 		path->repeat_count--;
 	}
@@ -274,6 +309,9 @@ enum mws_path_verdict mws_path_open(struct mws_path *path, uint8_t *datagram, si
 	    (!mws_receipt_read(&receipt, &inner, mws_flight_peek_number(path->flight)) ||
 	     !mws_flight_settle(path->flight, &receipt, arrived_us)))
 		return MWS_PATH_LIED;
+	/* The losses were no sign of congestion, but have been taken for one. */
+	if (chunk.flags & FLAG_RECEIPT && mws_mtu_settle(&path->mtu, &receipt))
+		mws_flight_reroute(path->flight, true, arrived_us);
 
 	*packet = (struct mws_bytes){ 0 };
 	if (inner.rest.size) {

@@ -5,11 +5,10 @@
 #pragma once
 
 #include "protocol/transport/flight.h"
+#include "protocol/transport/pieces.h"
 #include "protocol/transport/seal.h"
 
 struct mws_path;
-
-typedef void mws_path_output(void *data, struct mws_bytes datagram);
 
 /* How to treat the DATA chunks of a packet. */
 struct mws_handling {
@@ -25,7 +24,8 @@ enum mws_path_verdict {
 
 /* Wipes the secrets. It borrows flight, in which the caller can ask for room and figures. */
 struct mws_path *mws_path_create(struct mws_secret *sending, struct mws_secret *receiving,
-				 struct mws_flight *flight, mws_path_output *output, void *data);
+				 struct mws_flight *flight, mws_datagram_output *output,
+				 void *data);
 void mws_path_destroy(struct mws_path *path);
 
 /* The ports and verification tag that SCTP puts on its packets. Needed before any is sent. */

@@ -1,4 +1,4 @@
-"""Networks as they are: addresses that change, and hosts that have several."""
+"""Networks as they are: addresses that change, narrow paths, and hosts with several addresses."""
 
 import os
 import random
@@ -103,6 +103,23 @@ def test_an_address_that_does_not_answer_gets_next_to_nothing(terminal, relay, w
     mwsc.stdout.close()
 
 
+def narrow(relay, mtu):
+    """From now on, larger IPv4 packets vanish without a word."""
+    relay.filter = lambda packet: [packet.data] * (len(packet.data) + 28 <= mtu)
+
+
+@pytest.mark.parametrize("mtu", [576, 1200])
+def test_a_path_that_is_narrow_from_the_start(terminal, relay, mtu):
+    narrow(relay, mtu)
+    expect_stream_to_survive(terminal, relay, relay.rebind)
+
+
+def test_a_path_that_narrows_twice_under_load(terminal, relay):
+    expect_stream_to_survive(
+        terminal, relay, lambda: narrow(relay, 1000), lambda: narrow(relay, 576)
+    )
+
+
 @pytest.fixture
 def cable(sandbox):
     """A workstation that listens on all its addresses, and a terminal that it admits."""
@@ -131,6 +148,34 @@ def test_the_laptop_gets_a_new_address(cable, net):
         cable.near.add(f"{net}{new}")
         mwsc.out.expect("meanwhile")
         cable.workstation.daemon.err.expect(f"{net}{old} port .* has moved to {net}{new} port")
+
+
+def test_a_host_answers_from_the_address_that_was_asked(cable):
+    addresses = ["192.0.2.1", "192.0.2.2", "2001:db8::1", "2001:db8::2", "fe80::1"]
+    for address in addresses:
+        cable.far.add(address)
+    for address in ("192.0.2.10", "2001:db8::10", "fe80::10"):
+        cable.near.add(address)
+    for address in [*addresses[:-1], "fe80::1%eth0"]:
+        result = cable.terminal.run("echo in", via=cable.at(address))
+        assert result.stdout == "in\n", result.stderr
+
+
+def test_a_name_of_which_only_one_record_works(cable):
+    """The others are silent, have no route, or are a machine without mwsd: the laptop itself."""
+    cable.far.add("192.0.2.1")
+    for address in ("192.0.2.10", "2001:db8::10"):
+        cable.near.add(address)
+    records = ["2001:db8::99", "2001:db8:1::1", "2001:db8::10", "192.0.2.10", "192.0.2.1"]
+    host = cable.near.host
+    hosts = host.write("hosts", "".join(f"{each} xavier\n" for each in records), mode=0o644)
+    conf = host.write("host.conf", "multi on\n", mode=0o644)
+    script = 'mount --bind "$1" /etc/hosts && shift && exec "$@"'
+    host.prefix += ["unshare", "--mount", "sh", "-c", script, "-", hosts]
+    how = {"via": cable.at("xavier"), "arguments": ["-v"], "env": {"RESOLV_HOST_CONF": conf}}
+    result = cable.terminal.run("echo in", **how)
+    assert result.stdout == "in\n", result.stderr
+    assert "connecting to 2001:db8::99 " in result.stderr
 
 
 @pytest.mark.slow

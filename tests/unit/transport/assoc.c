@@ -124,7 +124,8 @@ static void test_handshake_survives_any_one_loss(void **state)
 
 static bool lose_video(struct pair *pair, struct packet *packet)
 {
-	return packet->size != MWS_PACKET_MAX_SIZE;
+	return packet->size != MWS_PACKET_MAX_SIZE &&
+		packet->data[MWS_PACKET_HEADER_SIZE] != MWS_CHUNK_PIECE;
 }
 
 /* SCTP must abandon it and move its peer on, or the close would wait for ever. */
@@ -141,6 +142,20 @@ static void test_video_is_given_up(void **state)
 	RUN_UNTIL(pair, pair->client.ended && pair->server.ended);
 	assert_int_equal(pair->client.how, MWS_ASSOC_CLOSED);
 	assert_int_equal(pair->client.count, 1);
+}
+
+static bool lose_large(struct pair *pair, struct packet *packet)
+{
+	return packet->size <= pair->seed;
+}
+
+static void test_narrow_path_from_the_start(void **state)
+{
+	struct pair *pair = *state;
+	pair->meddle = lose_large;
+	pair->seed = 576 - 28;
+	pair_open(pair);
+	exchange_on_every_stream(pair);
 }
 
 /* Before each packet come an altered copy, a plain ABORT with the right tag, and an old packet. */
@@ -352,6 +367,7 @@ int main(void)
 		TEST(test_loss_is_repaired),
 		TEST(test_handshake_survives_any_one_loss),
 		TEST(test_video_is_given_up),
+		TEST(test_narrow_path_from_the_start),
 		TEST(test_altered_replayed_and_forged_packets_change_nothing),
 		TEST(test_oversized_message_stays_oversized),
 		TEST(test_urgent_message_overtakes_a_large_one_under_way),

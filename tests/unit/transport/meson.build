@@ -12,6 +12,7 @@ unit_tests += {
 		'dependencies': transport,
 	},
 	'transport-path': { 'sources': files('path.c'), 'dependencies': transport },
+	'transport-pieces': { 'sources': files('pieces.c'), 'dependencies': transport },
 	'transport-stream': { 'sources': files('stream.c'), 'dependencies': transport },
 	'transport-sctp': { 'sources': files('sctp.c'), 'dependencies': transport },
 	'transport-seals': {

@@ -159,6 +159,84 @@ static void test_only_sctps_timer_may_retransmit(void **state)
 	assert_int_equal(sides->sender.count, 2);
 }
 
+/* Carries what fits in mtu, and returns the largest datagram that did. */
+static size_t carry_narrowly(struct sides *sides, struct side *from, struct side *to, size_t mtu)
+{
+	static struct mws_pieces pieces;
+	size_t largest = 0;
+	for (struct datagram *d = from->sent; d < from->sent + from->count; d++) {
+		if (d->size > mtu)
+			continue;
+		largest = MWS_MAX(largest, d->size);
+		struct datagram whole = *d;
+		struct mws_bytes packet = { d->data, d->size };
+		if (d->data[MWS_PACKET_HEADER_SIZE] == MWS_CHUNK_PIECE)
+			whole.size = mws_pieces_join(&pieces, packet, whole.data);
+		if (mws_packet_check(whole.data, whole.size))
+			assert_int_equal(mws_path_open(to->path, whole.data, whole.size,
+						       sides->now_us, &packet),
+					 MWS_PATH_OPENED);
+	}
+	from->count = 0;
+	return largest;
+}
+
+/* Sends full packets, each once the last is answered. Returns the last one's largest datagram. */
+static size_t send_full_packets(struct sides *sides, size_t mtu, int count)
+{
+	static const uint8_t chunk[MWS_PACKET_MAX_CHUNKS_SIZE];
+	struct mws_flight *flight = sides->sender.flight;
+	size_t largest = 0;
+	for (int i = 0; i < count; i++) {
+		mws_flight_add(flight, (struct mws_bytes){ chunk, sizeof(chunk) }, false,
+			       MWS_NEVER);
+		int64_t deadline_us = sides->now_us + MWS_SECOND / 2;
+		for (largest = 0; mws_flight_get_deadline_us(flight) != MWS_NEVER;) {
+			assert_true(sides->now_us < deadline_us);
+			pass_time(sides, 5 * MWS_MS);
+			size_t size = carry_narrowly(sides, &sides->sender, &sides->receiver, mtu);
+			largest = MWS_MAX(largest, size);
+			carry_narrowly(sides, &sides->receiver, &sides->sender, mtu);
+		}
+	}
+	return largest;
+}
+
+static void test_datagrams_follow_the_paths_width(void **state)
+{
+	struct sides *sides = *state;
+	assert_int_equal(send_full_packets(sides, 1472, 5), MWS_PACKET_MAX_SIZE);
+	assert_int_equal(send_full_packets(sides, 1231, 5), MWS_HALF_PACKET_SIZE);
+	assert_int_equal(send_full_packets(sides, 548, 500), MWS_THIRD_PACKET_SIZE);
+	sides->now_us += 30 * MWS_SECOND;
+	assert_int_equal(send_full_packets(sides, 1472, 5), MWS_PACKET_MAX_SIZE);
+}
+
+static void test_an_outage_is_not_taken_for_a_narrow_path(void **state)
+{
+	struct sides *sides = *state;
+	static const uint8_t chunk[1000];
+	mws_flight_add(sides->sender.flight, (struct mws_bytes){ chunk, sizeof(chunk) }, false,
+		       MWS_NEVER);
+	for (int i = 0; i < 1000; i++) {
+		pass_time(sides, 10 * MWS_MS);
+		sides->sender.count = 0;
+	}
+	assert_int_equal(send_full_packets(sides, 1472, 4), MWS_PACKET_MAX_SIZE);
+}
+
+static void test_packets_cross_into_new_epochs(void **state)
+{
+	struct sides *sides = *state;
+	for (uint64_t epoch = 1; epoch <= 2; epoch++) {
+		while (mws_flight_peek_number(sides->sender.flight) + 5 < epoch
+			       << MWS_SEAL_EPOCH_BITS)
+			mws_flight_take_number(sides->sender.flight);
+		assert_int_equal(send_full_packets(sides, 1472, 10), MWS_PACKET_MAX_SIZE);
+	}
+	assert_int_equal(mws_flight_get_stats(sides->sender.flight).lost_packets, 0);
+}
+
 /* Offers the flight all that it takes at this moment, and returns how many packets left. */
 static size_t send_all(struct mws_flight *flight, bool urgent, int64_t now_us)
 {
@@ -234,6 +312,9 @@ int main(void)
 		TEST(test_short_path_must_first_lose_a_packet),
 		TEST(test_last_packet_is_repaired_without_a_timeout),
 		TEST(test_only_sctps_timer_may_retransmit),
+		TEST(test_datagrams_follow_the_paths_width),
+		TEST(test_an_outage_is_not_taken_for_a_narrow_path),
+		TEST(test_packets_cross_into_new_epochs),
 		TEST(test_silent_peer_gets_a_trickle),
 		TEST(test_receipt_for_the_future_is_a_lie),
 		TEST(test_peer_that_hides_its_losses_is_caught),
