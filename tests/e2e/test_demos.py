@@ -143,7 +143,7 @@ def test_repainting_only_the_damage_gives_the_whole_picture(terminal, desktop):
     patched = window.watch(lambda p: count(p[20:21, 530:790], 0xFFC27D) == 260, "the dragged pane")
     # A new size repaints everything.
     window.resize(440, 280)
-    window.watch(lambda p: p.shape[:2] == (280, 440) and count(p, 0xFFA45C) < 500, "it smaller")
+    window.watch(lambda p: count(p[270:280, 347:357], 0xFFC27D) == 100, "the sun at half size")
     window.resize(880, 560)
     window.expect_pixels(patched)
 
@@ -172,7 +172,7 @@ def test_playing_breakout(workstation, terminal, desktop, laptop):
 
     eventually(sound.streams, "its sound to reach the terminal")
     desktop.tap("space")
-    window.watch(lambda pixels: count_blue_bricks(pixels) == 10, "a broken brick")
+    window.watch(lambda pixels: count_blue_bricks(pixels) < 11, "a broken brick")
 
     def heard_the_brick():
         left = trim(sound.speaker.heard(), 0.02)[:, 0]

@@ -100,13 +100,22 @@ static struct wlr_box get_geometry(struct window *window)
 static void set_state(struct window *window, const struct mws_msg_window_state *state)
 {
 	struct native *native = native_from_window(window);
+	struct mws_msg_window_state last = native->state;
 	native->state = *state;
+	/* A new terminal says nothing of size until it shows the window, full screen or not. */
+	if (!state->width && !state->height && !(state->states & MWS_STATE_ACTIVATED)) {
+		native->state.width = last.width;
+		native->state.height = last.height;
+	}
 	if (state->width && state->height && !(state->states & DICTATED_STATES)) {
 		native->width = state->width;
 		native->height = state->height;
 	}
+	struct mws_msg_configure_window before = native->told;
 	configure(native);
-	note_size(native, window->scene.bounds.width, window->scene.bounds.height);
+	/* After a change of size the old picture answers nothing: another may be on its way. */
+	if (before.width == native->told.width && before.height == native->told.height)
+		note_size(native, window->scene.bounds.width, window->scene.bounds.height);
 	window_set_hidden(window, state->states & MWS_STATE_HIDDEN);
 	window_refresh(window);
 }
