@@ -68,6 +68,21 @@ static bool handle_touch(struct seat *seat, struct window *window,
 	return touch_handle(&seat->touch, window, event, fault);
 }
 
+/* The terminal learns that a menu has closed a round trip later, and the user types on. */
+static struct window *focus_beneath_menu(struct seat *seat)
+{
+	struct window *window;
+	wl_list_for_each_reverse(window, &seat->windows->list, link) {
+		if (window->stream != seat->menu_stream ||
+		    (window->parent && !window->description.popup_place.input_serial))
+			continue;
+		if (seat->wlr_seat->keyboard_state.focused_surface != window->surface)
+			keyboard_focus(&seat->keyboard, window->surface);
+		return window;
+	}
+	return NULL;
+}
+
 static bool handle_event(struct seat *seat, const struct mws_msg_input_event *event,
 			 struct mws_fault *fault)
 {
@@ -76,6 +91,8 @@ static bool handle_event(struct seat *seat, const struct mws_msg_input_event *ev
 		return false;
 	if (is_touch(event->kind))
 		return handle_touch(seat, window, event, fault);
+	if (!window && event->kind == MWS_INPUT_KEY_PRESS)
+		window = focus_beneath_menu(seat);
 	if (window && window->impl->input)
 		window->impl->input(window, event);
 	if (end_input(seat, event) || !window)
@@ -92,6 +109,7 @@ static bool handle_event(struct seat *seat, const struct mws_msg_input_event *ev
 		break;
 	case MWS_INPUT_FOCUS_IN:
 		keyboard_focus(&seat->keyboard, window->surface);
+		seat->menu_stream = window->parent ? window->stream : 0;
 		break;
 	case MWS_INPUT_METHOD_IN:
 		text_input_focus(&seat->text_input, window->impl->input ? NULL : window);

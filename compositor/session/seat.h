@@ -19,6 +19,7 @@ struct seat {
 	} events;
 	struct cursor cursor, pen_cursor;
 
+	uint16_t menu_stream; /* of the popup that last got the keyboard; 0 if a top-level did */
 	struct wlr_seat *wlr_seat;
 	struct windows *windows;
 	struct keyboard keyboard;

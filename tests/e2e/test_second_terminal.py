@@ -22,6 +22,7 @@ from second.terminal import (
     WINDOW_CLOSE,
     WINDOW_STATE,
 )
+from support.puppet import Puppet
 from support.second_terminal import Dialer, Typist
 
 PROTOCOL, SESSION, REFUSED = 701, 702, 704
@@ -172,3 +173,19 @@ def test_a_made_up_token_resumes_nothing(dial):
     other.send(CONTROL, RESUME_REQUEST, owner.session.to_bytes(4) + b"\x10" + bytes(16))
     assert other.expect_error() == (SESSION, RESUME_REQUEST, 0, 0)
     assert foot.finish()[1] == []
+
+
+def test_keys_typed_as_a_menu_closes_reach_its_window(dial, workstation):
+    # As KWin and GNOME do, and sway does not, this terminal gives a menu the keyboard.
+    second = dial()
+    second.describe()
+    puppet = Puppet(workstation.host, lambda *command: second.run(" ".join(command)))
+    puppet.open(0, "editor", (200, 100))
+    menu = second.window("editor") + 1
+    puppet.popup(1, 0, (10, 10), (50, 50))
+    second.focus(menu)
+    puppet.expect("focus 1")
+    puppet.do("destroy", 1)
+    second.type(menu, "a")
+    puppet.expect("focus 0")
+    puppet.expect(f"key {KEYS['a']} 1")

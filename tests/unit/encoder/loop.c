@@ -78,7 +78,9 @@ static int handle_pictures_readable(int fd, uint32_t mask, void *data)
 static void report_budget(struct loop *loop)
 {
 	struct mws_msg msg = { .type = MWS_BUDGET,
-			       .budget = { loop->drained_bytes, loop->bytes_per_s, 1000 } };
+			       .budget = { .drained_bytes = loop->drained_bytes,
+					   .bytes_per_s = loop->bytes_per_s,
+					   .rtt_us = 1000 } };
 	struct mws_fault fault;
 	assert_true(encoder_handle(loop->encoder, &msg, &fault));
 }

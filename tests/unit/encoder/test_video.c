@@ -3,11 +3,12 @@
 #include "tests/unit/codec/paint.h"
 #include "tests/unit/encoder/loop.h"
 #include "tests/unit/test.h"
+#include <math.h>
 
 #define SLOW_LINK 250000
 #define FAST_LINK 125000000
-/* Other frames of the film, and frames decoded from a wrong one, are far below this. */
-#define RECOGNISABLE_DB 32
+/* Between a key frame, at 31 dB or more, and any other frame of the film, at 27 or less. */
+#define RECOGNISABLE_DB 29
 
 static const struct mws_box film_box = { 64, 40, 264, 161 };
 
@@ -57,13 +58,15 @@ static bool shows_a_recent_frame(const struct loop_window *window, int number)
 {
 	struct mws_image shown = mws_image_crop(&window->shown, film_box);
 	struct mws_image frame = image_create(shown.width, shown.height);
-	bool found = false;
-	while (!found && number-- > 0) {
+	double best_db = 0;
+	while (best_db <= RECOGNISABLE_DB && number-- > 0) {
 		paint_film(&frame, 5 * number);
-		found = image_psnr_db(&frame, &shown) > RECOGNISABLE_DB;
+		best_db = fmax(best_db, image_psnr_db(&frame, &shown));
 	}
 	mws_image_finish(&frame);
-	return found;
+	if (best_db <= RECOGNISABLE_DB)
+		print_error("the nearest frame is at %.1f dB\n", best_db);
+	return best_db > RECOGNISABLE_DB;
 }
 
 static bool is_shown_exactly(const struct loop_window *window, struct mws_box box)
@@ -115,10 +118,6 @@ static void test_a_lost_frame_costs_a_key_frame_and_no_wrong_picture(void **stat
 	for (int lost = 0; lost <= 6; lost += 6) {
 		struct loop *loop = loop_create(MWS_ENCODING_AUTO, SLOW_LINK, lost);
 		struct loop_window *window = open_page(loop, true);
-		/* At the default, key frames are hardly nearer to their own picture than to others.
-		 */
-		struct mws_msg finer = { .type = MWS_VIDEO_QUALITY, .video_quality = { 8 } };
-		assert_true(encoder_handle(loop->encoder, &finer, &(struct mws_fault){ 0 }));
 		loop->lost_frame = lost;
 		for (int number = 0, shown = 1; shown < 15; shown++) {
 			number = play_until(loop, window, number, shown);

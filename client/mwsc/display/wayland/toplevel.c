@@ -56,8 +56,14 @@ static bool has_size(const struct window *window)
 static void handle_surface_configure(void *data, struct xdg_surface *xdg_surface, uint32_t serial)
 {
 	struct window *window = data;
-	window->state.serial = serial;
-	send_state(window);
+	/* Some desktops grant a window's wishes only once it is mapped. It has had them already. */
+	const struct mws_window *remote = window->surface.window;
+	bool undecided = !window->drawable && remote->drawn_before && !window->state.width &&
+		remote->info.states & (MWS_STATE_MAXIMIZED | MWS_STATE_FULLSCREEN);
+	if (!undecided || is_size_binding(window)) {
+		window->state.serial = serial;
+		send_state(window);
+	}
 	/* The program drew its first picture without waiting; show it unless a size binds. */
 	if (!window->drawable && !is_size_binding(window)) {
 		xdg_surface_ack_configure(xdg_surface, serial);
