@@ -109,7 +109,9 @@ def run_trial(install, measurement, peer, link, settings):
     finally:
         if settings.verbose or not figures:
             print(sandbox.logs(), file=sys.stderr)
-        sandbox.close()
+        # Closing kills what is left behind. Only for our own processes is that a failure.
+        with contextlib.suppress(*([] if peer == "mws" else [AssertionError])):
+            sandbox.close()
     return figures
 
 

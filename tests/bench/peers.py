@@ -136,7 +136,8 @@ class Xpra(Peer):
             f"--socket-dirs={self.server.runtime}",
             *["--html=off", "--dbus-launch=no", "--systemd-run=no", "--input-method=none"],
             "--xvfb=Xvfb +extension Composite -screen 0 1920x1080x24 -nolisten tcp -noreset",
-            f"--start=env WLR_BACKENDS=x11 WLR_RENDERER=pixman sway -c {sway}",
+            "--terminate-children=yes",
+            f"--start-child=env WLR_BACKENDS=x11 WLR_RENDERER=pixman sway -c {sway}",
             env={"XPRA_PRIVATE_XAUTH": 1},
         )
         wait_listening(self.server, self.port)

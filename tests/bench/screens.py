@@ -38,7 +38,10 @@ def launch(trial):
     puppet = Puppet(trial.network.server, trial.peer.show)
     puppet.open(0, "scene", desktop.screen.size, "flat", int.from_bytes(BACKGROUND))
     desktop.watch(lambda pixels: pixels.any(), "the window", Rect(600, 300, 8, 8))
-    return {"ms": (time.monotonic() - began) * 1000}
+    shown = time.monotonic()
+    puppet.quit()
+    puppet.process.wait(10)
+    return {"ms": (shown - began) * 1000}
 
 
 def scroll_through(trial, command, **window):
