@@ -10,6 +10,7 @@
 #define MAX_RTT_US (2 * MWS_SECOND)
 
 #define SLICE_US (4 * MWS_MS)
+#define MIN_AHEAD_US (3 * MWS_MS)
 #define MIN_SLICE_SIZE 2048
 #define MAX_SLICE_SIZE (64 << 10)
 
@@ -61,7 +62,10 @@ bool budget_has_room(const struct budget *budget)
 {
 	/* A lost packet holds up its stream for a round trip or two; the link need not idle. */
 	int64_t window = MIN_WINDOW_WEIGHT + bytes_in(budget, 3 * budget->rtt_us);
-	return budget->exact_queued < (int64_t)budget_slice_size(budget) * 3 / 2 &&
+	/* On a fast link a slice is gone before the link can say so, and the coder would wait. */
+	int64_t ahead =
+		MWS_MAX((int64_t)budget_slice_size(budget) * 3 / 2, bytes_in(budget, MIN_AHEAD_US));
+	return budget->exact_queued < ahead &&
 		budget->marked_weight < MWS_MIN(window, MAX_WINDOW_WEIGHT);
 }
 

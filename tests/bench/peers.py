@@ -127,8 +127,10 @@ class Xpra(Peer):
     def show(self, *command):
         xpra, off = shutil.which("xpra"), [f"--{feature}=no" for feature in self.unwanted]
         script = self.server.write("scene.sh", shlex.join(map(str, ["exec", *command])))
-        config = CONFIG.replace("HEADLESS", "X11").format(
-            width=SCREEN[0], height=SCREEN[1], hz=60, xwayland="disable"
+        config = (
+            CONFIG.replace("HEADLESS", "X11")
+            .replace("@{hz}Hz", "")
+            .format(width=SCREEN[0], height=SCREEN[1], xwayland="disable")
         )
         sway = self.server.write("sway.conf", f"{config}{BARE}exec sh {script}\n")
         server = self.server.start(
