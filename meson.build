@@ -23,8 +23,27 @@ add_project_arguments(
 		'-Wundef',
 		'-Wvla',
 		'-Wno-unused-parameter',
-		'-fstack-protector-strong',
 	),
+	language: 'c',
+)
+
+# The defences that OpenSSH builds with. A distribution's own flags come later, and so win.
+hardening = cc.get_supported_arguments(
+	'-fcf-protection=full',
+	'-fstack-clash-protection',
+	'-fstack-protector-strong',
+	'-ftrivial-auto-var-init=zero',
+	'-mbranch-protection=standard',
+)
+# Fortifying needs the optimiser, and hides calls from the sanitizers.
+if get_option('optimization') not in ['0', 'plain'] and get_option('b_sanitize') == 'none'
+	if '_FORTIFY_SOURCE' not in ' '.join(get_option('c_args'))
+		hardening += ['-U_FORTIFY_SOURCE', '-D_FORTIFY_SOURCE=3']
+	endif
+endif
+add_project_arguments(hardening, language: 'c')
+add_project_link_arguments(
+	cc.get_supported_link_arguments('-Wl,-z,noexecstack', '-Wl,-z,now', '-Wl,-z,relro'),
 	language: 'c',
 )
 

@@ -26,12 +26,13 @@ void runtime_dir_finish(struct runtime_dir *dir)
 	/* Neither through a symbolic link, nor into anything that is mounted there. */
 	FTS *walk = fts_open((char *[]){ dir->path, NULL }, FTS_PHYSICAL | FTS_XDEV, NULL);
 	for (const FTSENT *entry; walk && (entry = fts_read(walk));) {
-		if (entry->fts_info == FTS_D && (entry->fts_statp->st_mode & S_IRWXU) != S_IRWXU)
-			fchmodat(AT_FDCWD, entry->fts_accpath, S_IRWXU, AT_SYMLINK_NOFOLLOW);
-		else if (entry->fts_info == FTS_DP || entry->fts_info == FTS_DNR)
+		if (entry->fts_info == FTS_DP || entry->fts_info == FTS_DNR)
 			rmdir(entry->fts_accpath);
 		else if (entry->fts_info != FTS_D)
 			unlink(entry->fts_accpath);
+		else if ((entry->fts_statp->st_mode & S_IRWXU) != S_IRWXU &&
+			 fchmodat(AT_FDCWD, entry->fts_accpath, S_IRWXU, AT_SYMLINK_NOFOLLOW) < 0)
+			mws_log(MWS_LOG_DEBUG, "cannot open up %s", entry->fts_path);
 	}
 	if (walk)
 		fts_close(walk);
