@@ -22,8 +22,9 @@ def test_memory_is_laid_out_against_an_overflow(binaries):
     for path in binaries:
         headers = readelf(path, "--file-header", "--segments", "--dynamic")
         assert re.search(r"Type: +DYN", headers), f"{path.name} has a fixed address"
-        assert "GNU_RELRO" in headers and "BIND_NOW" in headers, f"{path.name}'s GOT is writable"
-        assert "GNU_STACK" in headers and " RWE " not in headers, f"{path.name} can run its data"
+        for mark in ("GNU_RELRO", "BIND_NOW", "GNU_STACK"):
+            assert mark in headers, f"{path.name} lacks {mark}"
+        assert " RWE " not in headers, f"{path.name} can run its data"
         assert "TEXTREL" not in headers, f"{path.name} rewrites its code"
 
 
