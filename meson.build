@@ -73,13 +73,23 @@ foreach kind, suffix : {
 	}
 endforeach
 
+with_server = get_option('server').allowed()
+with_client = get_option('client').allowed()
+with_apps = get_option('apps').require(with_server, error_message: 'they need the server').allowed()
+with_tests = get_option('tests').require(
+	with_client and with_apps,
+	error_message: 'they need the client, the server and the apps',
+).allowed()
+
 subdir('protocol')
-subdir('wsi-layer')
-subdir('xwayland')
-subdir('compositor')
+if with_server
+	subdir('wsi-layer')
+	subdir('xwayland')
+	subdir('compositor')
+endif
 subdir('client')
 subdir('docs')
 subdir('contrib/system')
-if get_option('tests').allowed()
+if with_tests
 	subdir('tests')
 endif

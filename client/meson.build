@@ -1,3 +1,11 @@
-subdir('lib')
-subdir('mwsc')
-subdir('apps')
+if with_client
+	subdir('lib')
+	subdir('mwsc')
+endif
+# These run on the workstation.
+if with_server
+	subdir('lib/program')
+endif
+if with_apps
+	subdir('apps')
+endif

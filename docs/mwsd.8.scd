@@ -68,7 +68,7 @@ protocol = udp
 	Reads _file_ in place of _mwsd.conf_.
 
 *-o* _Key_=_value_
-	Sets any option of the configuration, over the file's value.
+	Sets any key of *mwsd.conf*(5), over the file's value.
 
 *-t*
 	Checks the configuration and the host key, and exits.
@@ -89,103 +89,6 @@ protocol = udp
 
 *--help*, *--version*
 	Print the usage or the version.
-
-# CONFIGURATION
-
-The syntax is that of *mwsc*(1), without *Host* blocks. A _time_ is in seconds,
-or has units: s, m, h, d and w, as in 1h30m.
-
-*Port* _port_
-	The UDP port; 0 picks a free one. Default: 49152.
-
-*ListenAddress* _address_
-	With none, only *mwsc -l* reaches it. Default: every address, IPv4 and IPv6.
-
-*AuthorizedKeysFile* _file_
-	Absolute, or relative to the home folder. %u stands for the user, and %h
-	for that folder. Default: _.ssh/authorized_keys_.
-
-*AllowUsers* _pattern_..., *AllowGroups* _pattern_...
-	Only these users, and only members of these groups, may log in. Patterns
-	may have \* and ?, and may end in @ and addresses, as in ada@192.0.2.0/24.
-	Lines add up. Default: everyone.
-
-*PermitRootLogin* *no*|*prohibit-password*|*yes*
-	Default: no.
-
-*PasswordAuthentication* *yes*|*no*
-	Whether a root *mwsd* takes passwords. Default: yes.
-
-*UserDevices* *yes*|*no*
-	Whether a root *mwsd* reads users' own lists of devices. Default: yes.
-
-*StrictModes* *yes*|*no*
-	Whether a user's lists are refused if another user could change them or
-	the folders above them. Default: yes.
-
-*SessionMemoryMiB* _number_, *SessionTasks* _number_
-	Limits on each session's memory, and on its processes and threads. They
-	need cgroups; the log says if they cannot be set. Default: 0, for none.
-
-*GPUs* auto|none|_node_[:_node_...]
-	The render nodes that sessions may take, in turn, such as
-	_/dev/dri/by-path/pci-0000:03:00.0-render_. With _none_, programs must draw
-	in shared memory, and video is coded in software. It is a choice and not a
-	barrier: the nodes' permissions decide what programs may open. Default: auto,
-	which prefers discrete GPUs.
-
-*Clipboard* both|in|out|no
-	Which ways terminals may share their clipboard: _in_ to sessions, or _out_ of them.
-	Default: both.
-
-*Microphone* *yes*|*no*
-	Whether sessions may take sound from a terminal's microphone, when its user
-	allows that too. With no, programs record silence. Default: yes.
-
-*Devices* enrolled|ca|dane|any
-	Which devices may log in: those in _authorized_devices_ and *mwsc -l*,
-	those with a certificate from an authority, those with a record in DNS, or
-	all. Default: enrolled.
-
-*DeviceDomain* _domain_, *DNSServer*, *DNSTrustAnchorFile*
-	Where and how *Devices dane* looks for records; see *mws-fleet*(7).
-
-*Gamepads* yes|no
-	Whether terminals may plug gamepads in; see *GAMEPADS*. Default: yes.
-
-*GraceTime* _time_
-	How long a session lasts once it has lost its terminal, up to 365 days.
-	Default: 24h.
-
-*DetachedTime* _time_
-	How long a detached session lasts, up to 3650 days. Default: 30d.
-
-*GreeterFolders* _folder_:...
-	Where *mwsdm*(8) finds the desktops and programs that it offers. Default:
-	*XDG_DATA_DIRS*, or else _/usr/local/share:/usr/share_.
-
-*GreeterIdleTime* _time_
-	How long a greeter stays open while nobody logs in, up to 21 days.
-	Default: 30m.
-
-*LoginGraceTime* _time_
-	How long a login may take, up to 10 minutes. Default: 2m.
-
-*MaxBandwidth* _rate_
-	The most that a connection may carry each way, in bits a second with k, M or G, as in
-	20M: from 128k to 10G. If the terminal sets one too, the lower holds.
-	Default: none.
-
-*MaxGreeters* _number_
-	How many greeters may be open; one device may have 8. Default: 32.
-
-*MaxStartups* _number_
-	How many logins may be in progress. Further ones are turned away, as
-	are any past 128 in all or 64 from one address. Default: 100.
-
-*MaxSessions* _number_
-	How many sessions each user may have, with a terminal or without. At the
-	limit they can still be listed, resumed and ended. Default: 100.
 
 # ENVIRONMENT
 
@@ -208,26 +111,11 @@ also lets its user type at the console, so a root *mwsd* never passes it on.
 
 # FILES
 
-_~/.config/mws/mwsd.conf_
-	The configuration. It need not exist.
+_mwsd.conf_, in _/etc/mws_ for root, and else in _~/.config/mws_
+	The configuration: see *mwsd.conf*(5).
 
-_~/.config/mws/host.pem_
-	The host's key and certificate, made on first need. Only its owner may
-	have access to it.
-
-_~/.config/mws/authorized_devices_
-	On each line, what *mwsc --fingerprint* prints on a device: a fingerprint,
-	and a name that is only a comment.
-
-_~/.ssh/authorized_keys_
-	As for *sshd*(8). Ed25519 keys, ECDSA keys, their security-key forms, and
-	RSA keys of 2048 bits or more can log in.
-
-	*from=* (addresses, not host names), *expiry-time=*, *no-touch-required*
-	and *verify-required* are honoured. Options about port and agent
-	forwarding and *user-rc* concern nothing here. A key is refused if it is
-	denied a *pty* or *X11-forwarding*, as by *restrict*, or if it has any
-	other option, such as *command=*.
+_host.pem_, _authorized_devices_, _~/.ssh/authorized_keys_
+	The host's key, and the devices and keys that may log in: see *mws-keys*(5).
 
 _host.crt_, _device_ca.pem_, _device_crl.pem_
 	See *mws-fleet*(7).
@@ -251,4 +139,5 @@ _/tmp/mws-XXXXXX_
 
 # SEE ALSO
 
-*mwsc*(1), *mws-fleet*(7), *mwsdm*(8), *sshd*(8)
+*mwsc*(1), *mwsctl*(1), *mwsd.conf*(5), *mws-keys*(5), *mws-fleet*(7),
+*mws-helpers*(8), *mwsdm*(8), *sshd*(8)

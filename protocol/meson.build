@@ -1,5 +1,3 @@
-install_headers('include/mws_protocol.h')
-
 subdir('util')
 subdir('wire')
 subdir('audio')

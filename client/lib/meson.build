@@ -40,5 +40,3 @@ terminal_side = declare_dependency(
 	dependencies: terminal_side_dependencies,
 	link_with: static_library('mws-terminal', terminal_side_sources, dependencies: terminal_side_dependencies),
 )
-
-subdir('program')

@@ -33,7 +33,7 @@ const char options_usage[] =
 	"  -p, --port PORT        mwsd's UDP port: 49152 unless set\n"
 	"  -i, --identity FILE    log in with this SSH key\n"
 	"  -F FILE                read FILE in place of ~/.config/mws/config\n"
-	"  -o Key=value           set an option of that file; see mwsc(1)\n"
+	"  -o Key=value           set an option of that file; see mws-config(5)\n"
 	"  -v, --verbose          say what is going on\n"
 	"      --list [--json]    list your sessions on the host\n"
 	"      --resume[=ID]      bring a session's windows here; Ctrl+Alt+Shift+D detaches\n"

@@ -21,7 +21,7 @@ static const char usage[] =
 	"  -p, --port PORT       listen on this UDP port: 49152 unless set; 0 picks a free one\n"
 	"  -l, --listen ADDRESS  listen on this address only\n"
 	"  -f FILE               read FILE in place of mwsd.conf in ~/.config/mws or /etc/mws\n"
-	"  -o Key=value          set an option of that file; see mwsd(8)\n"
+	"  -o Key=value          set an option of that file; see mwsd.conf(5)\n"
 	"  -t                    check the configuration and the host key, and exit\n"
 	"      --fingerprint     print this host's line for known_hosts, and exit\n"
 	"      --stdio           serve one terminal on standard input and output (mwsc --ssh)\n"

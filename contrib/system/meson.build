@@ -1,5 +1,9 @@
 # What a root mwsd needs of its machine.
 
+if not with_server
+	subdir_done()
+endif
+
 install_data('mws.pam', rename: 'mws', install_dir: get_option('sysconfdir') / 'pam.d')
 install_data('mws.sysusers', rename: 'mws.conf', install_dir: 'lib/sysusers.d')
 install_data(

@@ -1,7 +1,7 @@
 # The public library. It holds its own copy of the little of protocol/ that it uses, so that
 # libmws.a is whole.
 public_headers = include_directories('../../include')
-install_headers('../../include/mws.h')
+install_headers('../../include/mws.h', '../../../protocol/include/mws_protocol.h')
 
 public_sources = wsi_create_surface_sources + files(
 	'../../../protocol/trust/local_socket.c',
