@@ -170,6 +170,20 @@ enum MwsOpcode {
 	MWS_TRAY_REMOVE = 866,
 	MWS_TRAY_EVENT = 867,
 	MWS_OPEN_LINK = 868,
+
+	/* Files */
+	MWS_FILES_OFFER = 870,
+	MWS_FILES_REQUEST = 871,
+	MWS_FILES_DATA = 872,
+	MWS_FILES_ACK = 873,
+	MWS_FILES_END = 874,
+
+	/* The workstation's programs */
+	MWS_APPS_REQUEST = 880,
+	MWS_APP_ENTRY = 881,
+	MWS_APP_ICON = 882,
+	MWS_APPS_END = 883,
+	MWS_APP_START = 884,
 };
 
 /* The ranges that never hold a standard opcode. */
@@ -242,9 +256,12 @@ enum MwsCapability {
 	MWS_CAP_GREETER = 1 << 7, /* from a terminal: it has no command, and wants the greeter */
 	MWS_CAP_CLIPBOARD_IN = 1 << 8, /* from the terminal to the session */
 	MWS_CAP_CLIPBOARD_OUT = 1 << 9,
+	MWS_CAP_FILES_IN = 1 << 10, /* from the terminal to the session */
+	MWS_CAP_FILES_OUT = 1 << 11,
 	MWS_CAP_GAMEPADS = 1 << 12,
 	MWS_CAP_DESK = 1 << 20, /* appearance, notifications and tray icons */
 	MWS_CAP_LINKS = 1 << 21,
+	MWS_CAP_APPS = 1 << 22,
 	MWS_CAP_SOUND = 1 << 24,
 };
 
@@ -487,6 +504,26 @@ enum MwsSelection {
 #define MWS_MAX_TRANSFER_SIZE (1 << 30)
 /* The bytes that a transfer may carry before its first MWS_TRANSFER_CREDIT. */
 #define MWS_TRANSFER_CREDIT_SIZE (1u << 20)
+
+/* Asked for in place of text/uri-list, it gives the manifest of a parcel. */
+#define MWS_MANIFEST_TYPE "application/x-mws-manifest"
+/* The files and folders at the top of a parcel, and the levels below. */
+#define MWS_MAX_PARCEL_ITEMS 16384
+#define MWS_MAX_PARCEL_DEPTH 64
+/* The bytes of a parcel that may be sent beyond its last MWS_FILES_ACK. */
+#define MWS_PARCEL_WINDOW (4u << 20)
+
+enum MwsFilesOutcome {
+	MWS_FILES_DONE = 0,
+	MWS_FILES_CANCELLED = 1,
+	MWS_FILES_REFUSED = 2,
+	MWS_FILES_NO_SPACE = 3,
+	MWS_FILES_FAILED = 4,
+};
+
+#define MWS_MAX_APPS 2000
+#define MWS_MAX_APP_ID 128
+#define MWS_APP_ICON_SIDE 128
 
 /* Drags are offers from this id up: the server's are odd, and the terminal's even. */
 #define MWS_DRAG_FIRST_ID 0x80000000u

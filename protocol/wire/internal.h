@@ -28,6 +28,13 @@ enum mws_check_verdict {
 	MWS_CHECK_ACCEPTED,
 };
 
+enum mws_parcel_stage {
+	MWS_PARCEL_IDLE,
+	MWS_PARCEL_ASKING, /* the user has yet to agree */
+	MWS_PARCEL_MOVING,
+	MWS_PARCEL_OVER,
+};
+
 enum mws_internal_opcode {
 	/* mwsd and the listener */
 	MWS_LISTEN = MWS_OPCODE_PRIVATE_FIRST,
@@ -55,6 +62,14 @@ enum mws_internal_opcode {
 
 	/* a link and a session */
 	MWS_BUDGET = 940,
+
+	/* mws-files, and a session or mwsc */
+	MWS_COURIER_ATTACH = 945,
+	MWS_COURIER_PACK,
+	MWS_COURIER_UNPACK,
+	MWS_COURIER_SEND,
+	MWS_COURIER_NEWS,
+	MWS_COURIER_VERDICT,
 
 	/* a session and mws-desk */
 	MWS_DESK_TERMINAL = 955,
