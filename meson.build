@@ -76,12 +76,16 @@ endforeach
 with_server = get_option('server').allowed()
 with_client = get_option('client').allowed()
 with_apps = get_option('apps').require(with_server, error_message: 'they need the server').allowed()
+with_portal = get_option('portal').require(with_client, error_message: 'it needs the client').allowed()
 with_tests = get_option('tests').require(
-	with_client and with_apps,
-	error_message: 'they need the client, the server and the apps',
+	with_portal and with_apps,
+	error_message: 'they need the client, the portal, the server and the apps',
 ).allowed()
 
 subdir('protocol')
+if with_server or with_portal
+	subdir('toolkit')
+endif
 if with_server
 	subdir('wsi-layer')
 	subdir('xwayland')

@@ -156,7 +156,7 @@ executable(
 	'mws-tray',
 	'tray/main.c',
 	'tray/rows.c',
-	dependencies: [desk, ipc, painted_window],
+	dependencies: [desk, ipc, toolkit],
 	install: true,
 	install_dir: helper_dir,
 )
@@ -179,7 +179,7 @@ executable(
 		dependency('libpipewire-0.3', include_type: 'system'),
 		ipc,
 		nest_logic,
-		painted_window,
+		toolkit,
 		transfer,
 	],
 	install: true,

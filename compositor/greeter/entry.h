@@ -1,7 +1,7 @@
 /* A line of text being typed. It may be a password, so what leaves it is wiped. */
 #pragma once
 
-#include "compositor/greeter/press.h"
+#include "toolkit/press.h"
 #include <mws_protocol.h>
 #include <stdbool.h>
 #include <stddef.h>

@@ -2,12 +2,13 @@
  * mwsdm FOLDERS: the greeter. mwsd starts it, with a socket to a compositor of its own as standard
  * input. FOLDERS, between colons, hold the desktop files of what it offers.
  */
-#include "compositor/greeter/keyboard.h"
 #include "compositor/greeter/offers.h"
 #include "compositor/greeter/pointer.h"
 #include "compositor/ipc/confine.h"
 #include "compositor/ipc/helper.h"
 #include "protocol/util/utf8.h"
+#include "toolkit/backdrop.h"
+#include "toolkit/keyboard.h"
 #include "xdg-shell-client.h"
 #include <locale.h>
 #include <stdlib.h>
@@ -119,7 +120,8 @@ static int handle_compositor(int fd, uint32_t mask, void *data)
 }
 
 static const struct peer_listener daemon_listener = { handle_message, handle_closed };
-static const struct window_listener window_listener = { handle_draw, handle_window_close };
+static const struct window_listener window_listener = { handle_draw, handle_window_close,
+							backdrop_paint };
 static const struct keyboard_listener keyboard_listener = { handle_press, handle_change };
 
 static bool run(struct greeter *greeter, struct mws_error *error)
@@ -141,9 +143,9 @@ static bool run(struct greeter *greeter, struct mws_error *error)
 	if (!greeter->clock ||
 	    !wl_event_loop_add_fd(loop, STDIN_FILENO, WL_EVENT_READABLE, handle_compositor,
 				  greeter) ||
-	    !keyboard_init(&greeter->keyboard, greeter->window.seat, loop, &keyboard_listener,
-			   greeter))
+	    !keyboard_init(&greeter->keyboard, loop, &keyboard_listener, greeter))
 		return mws_fail(error, "out of memory or descriptors");
+	keyboard_listen(&greeter->keyboard, wl_seat_get_keyboard(greeter->window.seat));
 
 	while (!greeter->hung_up) {
 		if (!window_update(&greeter->window, error))

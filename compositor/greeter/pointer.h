@@ -2,7 +2,7 @@
 #pragma once
 
 #include "compositor/greeter/view.h"
-#include "compositor/greeter/window.h"
+#include "toolkit/window.h"
 
 struct pointer {
 	struct window *window;

@@ -1,20 +1,13 @@
 #include "compositor/greeter/view.h"
 
-#include "compositor/greeter/backdrop.h"
 #include "compositor/greeter/widgets.h"
 #include "protocol/util/macros.h"
+#include "toolkit/backdrop.h"
 #include <math.h>
 
-#define COLOUR_CARD 0x16133affu
 #define COLOUR_FIELD 0x00000040u
 
 enum {
-	/* Smaller windows shrink the drawing, and those beyond the large size magnify it. */
-	SMALL_WIDTH = 420,
-	SMALL_HEIGHT = 480,
-	LARGE_WIDTH = 1440,
-	LARGE_HEIGHT = 810,
-
 	BAR_HEIGHT = 56,
 	MARGIN = 16,
 	PADDING = 28,
@@ -96,12 +89,12 @@ static void place_card(struct frame *frame)
 			paint_measure(frame->cr, dialog->notice, inner, notice_style(frame)).height;
 	extra += frame->notice_height;
 	if (is_list) {
-		int fit = (room - usual - extra) / WIDGET_ROW_HEIGHT;
+		int fit = (room - usual - extra) / CARD_ROW_HEIGHT;
 		fit -= fit > 5; /* some sky is worth a row */
 		choices_set_rows(
 			&dialog->choices,
 			MWS_MIN(MWS_CLAMP((int)dialog->choices.all->len, 2, MAX_ROWS), fit));
-		usual += dialog->choices.rows * WIDGET_ROW_HEIGHT;
+		usual += dialog->choices.rows * CARD_ROW_HEIGHT;
 	}
 	double y = MWS_MIN((frame->height - usual) * 0.44, frame->height - MARGIN - usual - extra);
 	frame->parts[PART_CARD] =
@@ -220,9 +213,9 @@ static void draw_form(struct frame *frame)
 
 	take(frame, 34);
 	struct box line = take(frame, 20);
-	double x = widget_draw_hint(frame->cr, line.x, line.y, "Enter", "Next");
+	double x = card_draw_hint(frame->cr, line.x, line.y, "Enter", "Next");
 	if (dialog->page != PAGE_NAME)
-		x = widget_draw_hint(frame->cr, x, line.y, "Esc", "Back");
+		x = card_draw_hint(frame->cr, x, line.y, "Esc", "Back");
 	draw_keyboard_state(frame, (struct box){ x, line.y, line.x + line.width - x, line.height });
 }
 
@@ -259,7 +252,7 @@ static void draw_list(struct frame *frame)
 	draw_notice(frame);
 	take(frame, 12);
 
-	struct box list = box_inset(take(frame, choices->rows * WIDGET_ROW_HEIGHT), -8, 0);
+	struct box list = box_inset(take(frame, choices->rows * CARD_ROW_HEIGHT), -8, 0);
 	frame->parts[PART_SCROLLBAR] = widget_draw_list(frame->cr, list, choices, dialog->busy);
 	frame->parts[PART_LIST] = list;
 	if (!choices->shown->len)
@@ -270,19 +263,12 @@ static void draw_list(struct frame *frame)
 			   list, (struct text_style){ 14, COLOUR_QUIET, 0, PANGO_ALIGN_CENTER, 4 });
 
 	struct box line = take(frame, FOOTER_HEIGHT);
-	double x = widget_draw_hint(frame->cr, line.x, line.y + 14, "↑ ↓", "Choose");
-	x = widget_draw_hint(frame->cr, x, line.y + 14, "Enter", "Open");
-	widget_draw_hint(frame->cr, x, line.y + 14, "Esc",
-			 *dialog->entry.text         ? "Clear"
-				 : dialog->passwords ? "Log out"
-						     : "Close");
-}
-
-static double choose_zoom(double width, double height)
-{
-	double small = MWS_MIN(width / SMALL_WIDTH, height / SMALL_HEIGHT);
-	double large = MWS_MIN(width / LARGE_WIDTH, height / LARGE_HEIGHT);
-	return small < 1 ? small : MWS_MAX(floor(large * 4) / 4, 1);
+	double x = card_draw_hint(frame->cr, line.x, line.y + 14, "↑ ↓", "Choose");
+	x = card_draw_hint(frame->cr, x, line.y + 14, "Enter", "Open");
+	card_draw_hint(frame->cr, x, line.y + 14, "Esc",
+		       *dialog->entry.text         ? "Clear"
+			       : dialog->passwords ? "Log out"
+						   : "Close");
 }
 
 /* Clips to whole pixels about both boxes, and returns those. */
@@ -306,7 +292,7 @@ struct box view_draw(struct view *view, cairo_t *cr, double width, double height
 		     struct dialog *dialog, const struct view_facts *facts)
 {
 	struct box old_card = view->parts[PART_CARD];
-	*view = (struct view){ .zoom = choose_zoom(width, height) };
+	*view = (struct view){ .zoom = card_choose_zoom(width, height) };
 	cairo_scale(cr, view->zoom, view->zoom);
 	struct frame frame = { .cr = cr,
 			       .parts = view->parts,
@@ -321,8 +307,7 @@ struct box view_draw(struct view *view, cairo_t *cr, double width, double height
 
 	backdrop_paint(cr, frame.width, frame.height);
 	draw_bar(&frame);
-	paint_box(cr, card, 22, COLOUR_CARD);
-	paint_outline(cr, card, 22, 1, COLOUR_EDGE);
+	card_draw(cr, card);
 	if (dialog->page == PAGE_CHOICES)
 		draw_list(&frame);
 	else

@@ -2,7 +2,7 @@
 #pragma once
 
 #include "compositor/greeter/dialog.h"
-#include "compositor/greeter/paint.h"
+#include "toolkit/paint.h"
 
 enum view_part {
 	PART_CLOSE,

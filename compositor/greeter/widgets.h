@@ -3,14 +3,10 @@
 
 #include "compositor/greeter/choices.h"
 #include "compositor/greeter/entry.h"
-#include "compositor/greeter/paint.h"
-
-#define WIDGET_ROW_HEIGHT 56
+#include "toolkit/card.h"
 
 /* The entry's text, or a dot for each character, slid along to keep the cursor in box. */
 void widget_draw_entry(cairo_t *cr, struct box box, const struct entry *entry, bool secret,
 		       bool has_cursor);
 /* Returns the place of the scroll bar, which is empty if all the choices fit. */
 struct box widget_draw_list(cairo_t *cr, struct box box, const struct choices *choices, bool busy);
-/* A key and what it does, from x on. Returns the next x. */
-double widget_draw_hint(cairo_t *cr, double x, double y, const char *key, const char *meaning);

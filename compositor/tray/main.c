@@ -2,10 +2,10 @@
  * mws-tray: a window that lists the tray's icons and their menus, for a terminal that has no tray.
  * mws-desk starts it, and speaks to it as to a terminal.
  */
-#include "compositor/greeter/window.h"
 #include "compositor/ipc/helper.h"
 #include "compositor/tray/rows.h"
 #include "cursor-shape-v1-client.h"
+#include "toolkit/window.h"
 #include "xdg-shell-client.h"
 #include <linux/input-event-codes.h>
 #include <stdlib.h>
@@ -105,7 +105,7 @@ static int handle_compositor(int fd, uint32_t mask, void *data)
 }
 
 static const struct peer_listener desk_listener = { handle_message, handle_closed };
-static const struct window_listener window_listener = { handle_draw, handle_close };
+static const struct window_listener window_listener = { handle_draw, handle_close, NULL };
 static const struct wl_pointer_listener pointer_listener = {
 	.enter = handle_enter,
 	.leave = handle_leave,

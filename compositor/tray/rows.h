@@ -1,8 +1,8 @@
 /* What mws-tray shows: a row for each icon, and below it one for each entry of its menu. */
 #pragma once
 
-#include "compositor/greeter/paint.h"
 #include "protocol/wire/message.h"
+#include "toolkit/paint.h"
 
 struct rows {
 	struct mws_msg *icons[MWS_MAX_TRAY_ICONS], *menus[MWS_MAX_TRAY_ICONS];

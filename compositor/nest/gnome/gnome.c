@@ -138,7 +138,7 @@ bool gnome_prepare(struct gnome *gnome)
 struct gnome *gnome_create(struct wl_event_loop *loop, sd_bus *bus, const char *folder,
 			   struct board *outer, struct mws_error *error)
 {
-	static const struct window_listener window_listener = { handle_draw, log_out };
+	static const struct window_listener window_listener = { handle_draw, log_out, NULL };
 	static const struct remote_listener remote_listener = { handle_started, handle_stopped };
 	static struct gnome gnome;
 	gnome = (struct gnome){ .loop = loop, .folder = folder };

@@ -1,8 +1,8 @@
 /* Passes the window's keyboard and pointer to Mutter, and shows Mutter's cursor. */
 #pragma once
 
-#include "compositor/greeter/window.h"
 #include "compositor/nest/gnome/remote.h"
+#include "toolkit/window.h"
 #include <linux/input-event-codes.h>
 
 /* Bytes of R, G, B and A, premultiplied. Its size is 0 for none. */

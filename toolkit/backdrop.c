@@ -2,10 +2,10 @@
  * It is the first thing that crosses the link, so it is made to code well: its gradients run
  * straight down, which leaves each row one colour but for a few edges.
  */
-#include "compositor/greeter/backdrop.h"
+#include "toolkit/backdrop.h"
 
-#include "compositor/greeter/paint.h"
 #include "protocol/util/macros.h"
+#include "toolkit/paint.h"
 #include <math.h>
 
 enum {

@@ -1,4 +1,4 @@
-#include "compositor/greeter/keyboard.h"
+#include "toolkit/keyboard.h"
 
 #include "protocol/util/macros.h"
 #include "protocol/util/utf8.h"
@@ -178,7 +178,7 @@ static const struct wl_keyboard_listener keyboard_listener = {
 	.repeat_info = handle_repeat_info,
 };
 
-bool keyboard_init(struct keyboard *keyboard, struct wl_seat *seat, struct wl_event_loop *loop,
+bool keyboard_init(struct keyboard *keyboard, struct wl_event_loop *loop,
 		   const struct keyboard_listener *listener, void *data)
 {
 	*keyboard = (struct keyboard){
@@ -194,6 +194,11 @@ bool keyboard_init(struct keyboard *keyboard, struct wl_seat *seat, struct wl_ev
 		xkb_compose_table_new_from_locale(keyboard->context, "en_US.UTF-8", 0);
 	keyboard->compose = table ? xkb_compose_state_new(table, 0) : NULL;
 	xkb_compose_table_unref(table);
-	wl_keyboard_add_listener(wl_seat_get_keyboard(seat), &keyboard_listener, keyboard);
 	return true;
+}
+
+void keyboard_listen(struct keyboard *keyboard, struct wl_keyboard *wl_keyboard)
+{
+	hold(keyboard, 0, 0);
+	wl_keyboard_add_listener(wl_keyboard, &keyboard_listener, keyboard);
 }

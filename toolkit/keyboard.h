@@ -1,7 +1,7 @@
 /* Turns Wayland's key events into presses: the terminal's layout, dead keys, and repeating. */
 #pragma once
 
-#include "compositor/greeter/press.h"
+#include "toolkit/press.h"
 #include <stdbool.h>
 #include <wayland-client.h>
 #include <wayland-server-core.h>
@@ -28,5 +28,7 @@ struct keyboard {
 };
 
 /* It lasts as long as the process. */
-bool keyboard_init(struct keyboard *keyboard, struct wl_seat *seat, struct wl_event_loop *loop,
+bool keyboard_init(struct keyboard *keyboard, struct wl_event_loop *loop,
 		   const struct keyboard_listener *listener, void *data);
+/* Call for each keyboard that the seat gives. */
+void keyboard_listen(struct keyboard *keyboard, struct wl_keyboard *wl_keyboard);

@@ -1,4 +1,4 @@
-#include "compositor/greeter/paint.h"
+#include "toolkit/paint.h"
 
 #include "protocol/util/macros.h"
 

@@ -1,4 +1,4 @@
-/* The picture behind the greeter's card: dawn over the edge of a planet. */
+/* The picture behind the card: dawn over the edge of a planet. */
 #pragma once
 
 #include <cairo.h>

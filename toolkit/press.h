@@ -1,4 +1,4 @@
-/* A key press, by what it means to the greeter. */
+/* A key press, by what it means in a form or a list. */
 #pragma once
 
 #include <stdint.h>
