@@ -2,6 +2,7 @@
 
 import itertools
 
+import numpy as np
 import pytest
 
 from support.desktop import Rect
@@ -11,6 +12,7 @@ SIZE, ICON_SIZE = (300, 200), (60, 50)
 FROM, TO, ICON = 0, 1, 2
 COPY, MOVE = 1, 2
 TEXT = "naïve words"
+KATE_SELECTION = 148, 202, 239
 
 
 def show(desktop, puppet, surface, x):
@@ -179,10 +181,14 @@ def test_text_goes_from_an_x11_program_to_a_wayland_one(desktop, terminal, works
     window.place(400, 100)
     window.command("focus")
     window.watch(lambda pixels: pixels[-9, -9].any(), "Kate in its new place")
-    text = Rect(*window.rect.at(100, 105), 60, 14)
-    before = desktop.screenshot(text)
     desktop.tap("Control_L", "a")
-    desktop.watch(lambda p: (p != before).any(axis=2).mean() > 0.5, "the selection", text)
+
+    def find_selected(pixels):
+        """Where the text is depends on the styles that are installed."""
+        return np.nonzero((pixels == KATE_SELECTION).all(axis=2).sum(axis=1) > 100)[0]
+
+    rows = find_selected(window.watch(lambda p: find_selected(p).size, "the selection"))
+    text = Rect(*window.rect.at(100, rows[0]), 60, 14)
 
     desktop.move(*text.at(30, 7))
     desktop.button(True)
