@@ -204,9 +204,18 @@ static void raise_toplevel(struct x11_window *self)
 static void enter_toplevel(struct window *window, bool keyboard)
 {
 	struct x11_window *self = from_window(window);
+	struct x11_desktop *desktop = self->desktop;
+	bool activates = keyboard && !self->x11->override_redirect;
+	bool moves_focus = activates && desktop->focus_id != window->id;
+	if (moves_focus || desktop->raised != self)
+		x11_deliver_input(wl_resource_get_client(window->surface->resource));
 	raise_toplevel(self);
-	if (keyboard && !self->x11->override_redirect)
+	if (activates)
 		wlr_xwayland_surface_activate(self->x11, true);
+	if (!moves_focus)
+		return;
+	desktop->focus_id = window->id;
+	x11_sync(desktop->connection);
 }
 
 static void close_toplevel(struct window *window)
@@ -392,11 +401,11 @@ static void request(struct x11_window *self, enum MwsWindowAction action, uint8_
 {
 	if (self->window.parent)
 		return;
-	window_request(
-		&self->window,
-		(struct mws_msg_window_request){ .action = action,
-						 .input_serial = self->desktop->seat->press_serial,
-						 .edges = edges });
+	window_request(&self->window,
+		       (struct mws_msg_window_request){
+			       .action = action,
+			       .input_serial = self->desktop->windows->press.serial,
+			       .edges = edges });
 }
 
 static void handle_request_activate(struct wl_listener *listener, void *data)

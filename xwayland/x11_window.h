@@ -20,6 +20,7 @@ struct x11_desktop {
 	xcb_atom_t icon_atom, ping_atom;
 	struct x11_catcher catcher;
 	struct x11_window *raised;
+	uint32_t focus_id; /* the window that we last gave the keyboard */
 	struct wl_list toplevels; /* the one that the user turned to last comes first */
 };
 

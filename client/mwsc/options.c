@@ -401,7 +401,7 @@ bool options_init(struct options *options, int argc, char **argv, struct mws_err
 		.host_policy = values->host_policy,
 		.batch = values->batch,
 		.capabilities = MWS_CAP_WINDOWS | MWS_CAP_AV1 | MWS_CAP_STDIO | MWS_CAP_SOUND |
-			mws_clipboard_capabilities(options->values.clipboard),
+			MWS_CAP_QUIET_INPUT | mws_clipboard_capabilities(options->values.clipboard),
 		.encoding = values->encoding,
 		.max_bytes_per_s = values->max_bytes_per_s,
 	};

@@ -5,6 +5,7 @@
 #include <openssl/crypto.h>
 #include <openssl/rand.h>
 #include <stdio.h>
+#include <stdlib.h>
 #include <string.h>
 #include <sys/socket.h>
 #include <unistd.h>
@@ -38,14 +39,12 @@ static bool make_terms(const struct visit *visit, struct mws_msg_attach *attach,
 {
 	const struct settings *settings = visit->sessions->settings;
 	*attach = (struct mws_msg_attach){
-		.seat_id = 1,
-		.capabilities = visit->capabilities,
-		.encoding = visit->encoding,
-		.grace_s = settings->grace_s,
-		.detached_s = settings->detached_s,
-		.token = { token, MWS_RESUME_TOKEN_SIZE },
-		.origin = mws_text(visit->origin),
-		.device = mws_text(visit->device),
+		/* Sessions count from different places, so that one's ids mean nothing in another.
+		 */
+		.seat_id = 1 + arc4random() / 4,    .capabilities = visit->capabilities,
+		.encoding = visit->encoding,        .grace_s = settings->grace_s,
+		.detached_s = settings->detached_s, .token = { token, MWS_RESUME_TOKEN_SIZE },
+		.origin = mws_text(visit->origin),  .device = mws_text(visit->device),
 	};
 	return RAND_bytes(token, MWS_RESUME_TOKEN_SIZE) > 0 ||
 		mws_fail(error, "the host has no random numbers");
@@ -108,7 +107,7 @@ bool visit_begin_at_greeter(struct visit *visit, struct peer *compositor, struct
 	if (socketpair(AF_UNIX, SOCK_STREAM | SOCK_CLOEXEC, 0, ends) < 0)
 		return mws_fail(error, "cannot make a socket: %s", strerror(errno));
 	/* A stranger is not given a video encoder to work. */
-	attach.capabilities = MWS_CAP_WINDOWS;
+	attach.capabilities = MWS_CAP_WINDOWS | (visit->capabilities & MWS_CAP_QUIET_INPUT);
 	attach.encoding = MWS_ENCODING_LOSSLESS;
 	peer_send_with_fd(compositor, &(struct mws_msg){ .type = MWS_ATTACH, .attach = attach },
 			  ends[0]);

@@ -83,8 +83,8 @@ static bool handle_message(void *data, const struct mws_msg *msg, struct mws_fau
 {
 	struct attachment *attachment = data;
 	const struct attachment_target *target = attachment->target;
-	if (seat_takes(msg->type))
-		return seat_handle(target->seat, attachment->terms.seat_id, msg, fault);
+	if (seats_take(msg->type))
+		return seats_handle(target->seats, attachment->terminal, msg, fault);
 	if (target->is_greeter && !suits_greeter(msg->type))
 		return mws_refuse(fault, MWS_ERROR_SESSION, "%s is not valid at the greeter",
 				  mws_msg_name(msg->type));
@@ -212,15 +212,6 @@ static void show_after_parents(struct attachment *attachment, struct window *win
 		handle_window_add(&attachment->window_add, window);
 }
 
-static void handle_seat_news(struct wl_listener *listener, void *data)
-{
-	struct attachment *attachment = wl_container_of(listener, attachment, seat_news);
-	struct mws_msg *msg = data;
-	msg->input_event.seat_id = attachment->terms.seat_id;
-	if (shows_windows(attachment))
-		peer_send(attachment->terminal, msg);
-}
-
 struct attachment *attachment_create(const struct attachment_target *target,
 				     const struct mws_msg_attach *terms, int fd)
 {
@@ -234,7 +225,8 @@ struct attachment *attachment_create(const struct attachment_target *target,
 	attachment->terms = *terms;
 	attachment->terminal = peer_create(loop, fd, MAX_BACKLOG, &terminal_listener, attachment);
 	if (attachment->terminal)
-		attachment->clipboard = clipboard_create(target->seat, attachment->terminal, terms);
+		attachment->clipboard =
+			clipboard_create(target->seats->list, attachment->terminal, terms);
 	if (attachment->clipboard)
 		attachment->encoder = encoder_create(loop, terms->encoding, terms->capabilities,
 						     &encoder_listener, attachment);
@@ -247,13 +239,13 @@ struct attachment *attachment_create(const struct attachment_target *target,
 	native_owner_init(&attachment->owner, target->natives, attachment->terminal, 0);
 	wl_list_init(&attachment->views);
 	hook(&target->windows->events.add, &attachment->window_add, handle_window_add);
-	hook(&target->seat->events.news, &attachment->seat_news, handle_seat_news);
+	seat_hold(target->seats->list, attachment->terminal, terms->seat_id, terms->capabilities);
 	struct window *window;
 	wl_list_for_each(window, &target->windows->list, link)
 		show_after_parents(attachment, window, MAX_DIALOG_DEPTH);
 	/* This also ends the list of windows. */
 	if (terms->serial > 1)
-		cursor_tell(&target->seat->cursor);
+		cursor_tell(&target->seats->list->cursor);
 	desk_attach(target->desk, attachment->terminal, terms->capabilities);
 	sound_attach(target->sound, attachment->terminal, terms->capabilities);
 	commands_attach(target->commands, attachment->terminal,
@@ -267,11 +259,10 @@ void attachment_destroy(struct attachment *attachment)
 		return;
 	const struct attachment_target *target = attachment->target;
 	unhook(&attachment->window_add);
-	unhook(&attachment->seat_news);
 	desk_attach(target->desk, NULL, 0);
 	commands_attach(target->commands, NULL, false);
 	sound_attach(target->sound, NULL, 0);
-	seat_reset(target->seat);
+	seats_release_all(target->seats, attachment->terminal);
 	unplug_gamepads(attachment);
 	windows_dismiss_popups(target->windows);
 	native_owner_finish(&attachment->owner);

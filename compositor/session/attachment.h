@@ -5,14 +5,14 @@
 #include "compositor/session/commands.h"
 #include "compositor/session/desk.h"
 #include "compositor/session/native/native.h"
-#include "compositor/session/seat.h"
+#include "compositor/session/seats.h"
 
 struct attachment;
 
 /* The parts of the session that a terminal works. */
 struct attachment_target {
 	struct windows *windows;
-	struct seat *seat;
+	struct seats *seats;
 	struct commands *commands;
 	struct desk *desk;
 	struct natives *natives;
@@ -38,7 +38,6 @@ struct attachment {
 	struct wl_list views;
 	uint8_t gamepads; /* a bit for each that it has named */
 	struct wl_listener window_add;
-	struct wl_listener seat_news;
 };
 
 /* Owns fd, a socket to the link. Tells the terminal of every window that there is. */

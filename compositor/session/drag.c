@@ -165,7 +165,7 @@ static void handle_start(struct wl_listener *listener, void *data)
 				     .drag_start = {
 					     .offer_id = drag->offer_id,
 					     .icon_id = drag->icon.window.id,
-					     .input_serial = drag->seat->press_serial,
+					     .input_serial = drag->seat->windows->press.serial,
 					     .actions = source->actions < 0
 						     ? MWS_DRAG_COPY
 						     : source->actions & MWS_DRAG_ACTIONS,

@@ -6,18 +6,38 @@
 #include <stdlib.h>
 #include <string.h>
 #include <wlr/interfaces/wlr_keyboard.h>
+#include <wlr/types/wlr_compositor.h>
 #include <zstd.h>
 
 enum {
 	XKB_EVDEV_OFFSET = 8,
 };
 
+/* Keyboards take turns on a wl_seat, whose data is the one that programs now hear. */
+static bool has_turn(const struct keyboard *keyboard)
+{
+	return keyboard->wlr_seat->data == keyboard;
+}
+
+/* The terminal's compositor has applied any popup's grab already, so ours is passed by. */
+static void take_turn(struct keyboard *keyboard)
+{
+	struct wlr_keyboard *device = &keyboard->wlr_keyboard;
+	wlr_seat_keyboard_clear_focus(keyboard->wlr_seat);
+	keyboard->wlr_seat->data = keyboard;
+	if (device->keymap)
+		wlr_seat_set_keyboard(keyboard->wlr_seat, device);
+	if (keyboard->focus)
+		wlr_seat_keyboard_enter(keyboard->wlr_seat, keyboard->focus, NULL, 0,
+					&device->modifiers);
+}
+
 /* Owns keymap, which may be null. */
 static bool set_keymap(struct keyboard *keyboard, struct xkb_keymap *keymap)
 {
 	bool set = keymap && wlr_keyboard_set_keymap(&keyboard->wlr_keyboard, keymap);
 	xkb_keymap_unref(keymap);
-	if (set)
+	if (set && has_turn(keyboard))
 		wlr_seat_set_keyboard(keyboard->wlr_seat, &keyboard->wlr_keyboard);
 	return set;
 }
@@ -75,15 +95,20 @@ void keyboard_set_modifiers(struct keyboard *keyboard, const struct mws_msg_modi
 {
 	wlr_keyboard_notify_modifiers(&keyboard->wlr_keyboard, modifiers->depressed,
 				      modifiers->latched, modifiers->locked, modifiers->layout);
-	wlr_seat_keyboard_notify_modifiers(keyboard->wlr_seat, &keyboard->wlr_keyboard.modifiers);
+	if (has_turn(keyboard))
+		wlr_seat_keyboard_notify_modifiers(keyboard->wlr_seat,
+						   &keyboard->wlr_keyboard.modifiers);
 }
 
 static void send_key(struct keys *keys, uint32_t code, bool down)
 {
 	struct keyboard *keyboard = wl_container_of(keys, keyboard, keys);
-	wlr_seat_keyboard_notify_key(keyboard->wlr_seat, keyboard->time_ms, code,
-				     down ? WL_KEYBOARD_KEY_STATE_PRESSED
-					  : WL_KEYBOARD_KEY_STATE_RELEASED);
+	if (down && keyboard->focus && !has_turn(keyboard))
+		take_turn(keyboard);
+	if (has_turn(keyboard))
+		wlr_seat_keyboard_notify_key(keyboard->wlr_seat, keyboard->time_ms, code,
+					     down ? WL_KEYBOARD_KEY_STATE_PRESSED
+						  : WL_KEYBOARD_KEY_STATE_RELEASED);
 }
 
 static int handle_watchdog(void *data)
@@ -112,25 +137,48 @@ void keyboard_handle_key(struct keyboard *keyboard, const struct mws_msg_input_e
 	handle_watchdog(keyboard);
 }
 
-void keyboard_focus(struct keyboard *keyboard, struct wlr_surface *surface)
+static void forget_focus(struct keyboard *keyboard)
+{
+	if (keyboard->focus)
+		unhook(&keyboard->focus_destroy);
+	keyboard->focus = NULL;
+}
+
+static void handle_focus_destroy(struct wl_listener *listener, void *data)
+{
+	struct keyboard *keyboard = wl_container_of(listener, keyboard, focus_destroy);
+	forget_focus(keyboard);
+}
+
+void keyboard_leave(struct keyboard *keyboard)
 {
 	/*
 	 * Leave first: a program forgets its keys when it loses focus, whereas a release of Alt
-	 * would open its menu bar. The terminal's compositor has applied any popup's grab already,
-	 * so ours is passed by.
+	 * would open its menu bar.
 	 */
-	wlr_seat_keyboard_clear_focus(keyboard->wlr_seat);
+	if (has_turn(keyboard))
+		wlr_seat_keyboard_clear_focus(keyboard->wlr_seat);
+	forget_focus(keyboard);
 	keys_release_all(&keyboard->keys);
 	struct wlr_keyboard *device = &keyboard->wlr_keyboard;
 	wlr_keyboard_notify_modifiers(device, 0, 0, device->modifiers.locked,
 				      device->modifiers.group);
+}
+
+void keyboard_enter(struct keyboard *keyboard, struct wlr_seat *wlr_seat,
+		    struct wlr_surface *surface)
+{
+	keyboard_leave(keyboard);
+	keyboard->wlr_seat = wlr_seat;
+	keyboard->focus = surface;
 	if (surface)
-		wlr_seat_keyboard_enter(keyboard->wlr_seat, surface, NULL, 0, &device->modifiers);
+		hook(&surface->events.destroy, &keyboard->focus_destroy, handle_focus_destroy);
+	take_turn(keyboard);
 }
 
 void keyboard_reset(struct keyboard *keyboard)
 {
-	keyboard_focus(keyboard, NULL);
+	keyboard_leave(keyboard);
 	drop_keymap_parts(keyboard);
 }
 
@@ -138,6 +186,7 @@ bool keyboard_init(struct keyboard *keyboard, struct wlr_seat *wlr_seat, struct 
 {
 	static const struct wlr_keyboard_impl impl = { .name = "mws" };
 	*keyboard = (struct keyboard){ .wlr_seat = wlr_seat, .keys.send = send_key };
+	wlr_seat->data = keyboard;
 	wlr_keyboard_init(&keyboard->wlr_keyboard, &impl, impl.name);
 	keyboard->keys.repeat_delay_ms = keyboard->wlr_keyboard.repeat_info.delay;
 	keyboard->watchdog = wl_event_loop_add_timer(loop, handle_watchdog, keyboard);
@@ -146,6 +195,7 @@ bool keyboard_init(struct keyboard *keyboard, struct wlr_seat *wlr_seat, struct 
 
 void keyboard_finish(struct keyboard *keyboard)
 {
+	forget_focus(keyboard);
 	source_clear(&keyboard->watchdog);
 	drop_keymap_parts(keyboard);
 	wlr_keyboard_finish(&keyboard->wlr_keyboard);

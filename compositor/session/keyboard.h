@@ -1,4 +1,4 @@
-/* The seat's keyboard. Its keymap, modifiers and focus are the terminal's. */
+/* A seat's keyboard. Its keymap, modifiers and focus are the terminal's. */
 #pragma once
 
 #include "compositor/session/keys.h"
@@ -7,7 +7,9 @@
 #include <wlr/types/wlr_seat.h>
 
 struct keyboard {
-	struct wlr_seat *wlr_seat;
+	struct wlr_seat *wlr_seat; /* through which it now speaks */
+	struct wlr_surface *focus; /* may be null */
+	struct wl_listener focus_destroy;
 	struct wlr_keyboard wlr_keyboard;
 	struct keys keys;
 	uint32_t time_ms; /* of the terminal's last event */
@@ -26,6 +28,8 @@ void keyboard_set_modifiers(struct keyboard *keyboard, const struct mws_msg_modi
 /* A press, a release, or word that a key is still held. */
 void keyboard_handle_key(struct keyboard *keyboard, const struct mws_msg_input_event *event);
 /* surface may be null. No key or modifier stays down through a change of focus. */
-void keyboard_focus(struct keyboard *keyboard, struct wlr_surface *surface);
+void keyboard_enter(struct keyboard *keyboard, struct wlr_seat *wlr_seat,
+		    struct wlr_surface *surface);
+void keyboard_leave(struct keyboard *keyboard);
 /* The terminal is gone. */
 void keyboard_reset(struct keyboard *keyboard);

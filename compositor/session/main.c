@@ -35,7 +35,7 @@ struct session {
 	struct surfaces surfaces;
 	struct outputs outputs;
 	struct windows windows;
-	struct seat seat;
+	struct seats seats;
 	struct shell shell;
 	struct nests nests;
 	struct natives natives;
@@ -219,7 +219,7 @@ static bool prepare_environment(struct session *session, struct mws_error *error
 	if (!session->wsi)
 		return mws_fail(error, "cannot set Vulkan's surfaces up: out of memory");
 	session->xwayland = xwayland_create(session->display, &session->surfaces, &session->windows,
-					    &session->seat, error);
+					    session->seats.list, error);
 	if (!session->xwayland)
 		mws_log(MWS_LOG_ERROR, "%s; going on without X11", error->text);
 	session->target.sound =
@@ -251,13 +251,13 @@ static bool session_init(struct session *session, bool is_greeter, struct mws_er
 	wl_display_set_default_max_buffer_size(display, CLIENT_BUFFER_SIZE);
 	struct wl_event_loop *loop = wl_display_get_event_loop(display);
 	windows_init(&session->windows, loop, &session->surfaces, &session->outputs);
-	natives_init(&session->natives, &session->windows, &session->seat);
+	natives_init(&session->natives, &session->windows);
 	if (!commands_init(&session->commands, loop))
 		return false;
 	desk_init(&session->desk, loop);
 	wl_list_init(&session->attachments);
 	session->target = (struct attachment_target){ .windows = &session->windows,
-						      .seat = &session->seat,
+						      .seats = &session->seats,
 						      .commands = &session->commands,
 						      .desk = &session->desk,
 						      .natives = &session->natives,
@@ -273,9 +273,9 @@ static bool session_init(struct session *session, bool is_greeter, struct mws_er
 	if (is_greeter)
 		hook(&session->outputs.events.change, &session->first_output, handle_first_output);
 	summary_init(&session->summary, &session->windows, &session->commands, session->monitor);
-	return session->sigterm && seat_init(&session->seat, display, &session->windows) &&
-		shell_init(&session->shell, display, &session->windows, &session->seat) &&
-		nests_init(&session->nests, display, &session->windows, &session->seat) &&
+	return session->sigterm && seats_init(&session->seats, display, &session->windows) &&
+		shell_init(&session->shell, display, &session->windows) &&
+		nests_init(&session->nests, display, &session->windows, session->seats.list) &&
 		lifetime_init(&session->lifetime, display, &session->windows, &session->commands,
 			      &session->desk) &&
 		(is_greeter || prepare_environment(session, error));
@@ -308,7 +308,7 @@ static void session_finish(struct session *session)
 	nests_finish(&session->nests);
 	gpu_destroy(session->surfaces.gpu);
 	shell_finish(&session->shell);
-	seat_finish(&session->seat);
+	seats_finish(&session->seats);
 	windows_finish(&session->windows);
 	outputs_finish(&session->outputs);
 	surfaces_finish(&session->surfaces);

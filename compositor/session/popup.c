@@ -8,7 +8,6 @@ struct popup {
 	struct window window; /* its id is 0 while there is none */
 	struct wlr_xdg_popup *xdg;
 	struct windows *windows;
-	const struct seat *seat;
 
 	struct wl_listener commit;
 	struct wl_listener unmap;
@@ -33,7 +32,7 @@ static void fill_description(struct popup *popup)
 	popup->window.description = (struct mws_msg){
 		.type = MWS_POPUP_PLACE,
 		.popup_place = {
-			.input_serial = popup->xdg->seat ? popup->seat->press_serial : 0,
+			.input_serial = popup->xdg->seat ? popup->windows->press.serial : 0,
 			.width = MWS_CLAMP(rules->size.width, 1, MWS_MAX_WINDOW_SIDE),
 			.height = MWS_CLAMP(rules->size.height, 1, MWS_MAX_WINDOW_SIDE),
 			.anchor_x = offset(rules->anchor_rect.x),
@@ -131,7 +130,7 @@ static void handle_destroy(struct wl_listener *listener, void *data)
 	free(popup);
 }
 
-void popup_create(struct wlr_xdg_popup *xdg, struct windows *windows, const struct seat *seat)
+void popup_create(struct wlr_xdg_popup *xdg, struct windows *windows)
 {
 	struct popup *popup = calloc(1, sizeof(*popup));
 	if (!popup) {
@@ -140,7 +139,6 @@ void popup_create(struct wlr_xdg_popup *xdg, struct windows *windows, const stru
 	}
 	popup->xdg = xdg;
 	popup->windows = windows;
-	popup->seat = seat;
 	hook(&xdg->base->surface->events.commit, &popup->commit, handle_commit);
 	hook(&xdg->base->surface->events.unmap, &popup->unmap, handle_unmap);
 	hook(&xdg->events.destroy, &popup->destroy, handle_destroy);

@@ -1,6 +1,8 @@
 #include "compositor/session/seat.h"
 
+#include "compositor/session/hook.h"
 #include "compositor/session/pointer.h"
+#include "compositor/session/voice.h"
 #include <linux/input-event-codes.h>
 
 #define FIXED_CAPABILITIES (WL_SEAT_CAPABILITY_KEYBOARD | WL_SEAT_CAPABILITY_POINTER)
@@ -22,6 +24,44 @@ static void note_enter(struct window *window, bool keyboard)
 		window->impl->enter(window, keyboard);
 }
 
+static void note_press(const struct seat *seat, uint32_t serial)
+{
+	seat->windows->press.terminal = seat->terminal;
+	seat->windows->press.serial = serial;
+}
+
+static bool is_focus_of_another(const struct seat *seat, uint32_t window_id)
+{
+	const struct seat *other;
+	wl_list_for_each(other, &seat->link, link)
+		if (other->focus_id == window_id)
+			return true;
+	return false;
+}
+
+/* Its program knows one focus, which lasts while any seat is there. */
+static void tell_native(struct seat *seat, struct window *window,
+			const struct mws_msg_input_event *event)
+{
+	bool is_key = event->kind == MWS_INPUT_KEY_PRESS || event->kind == MWS_INPUT_KEY_RELEASE;
+	if (!window || !window->impl->input || (is_key && window->id != seat->focus_id) ||
+	    (event->kind == MWS_INPUT_FOCUS_OUT && is_focus_of_another(seat, window->id)))
+		return;
+	window->impl->input(window, event, &seat->keyboard.wlr_keyboard);
+}
+
+static void set_focus(struct seat *seat, const struct window *window)
+{
+	seat->focus_id = seat->used_id = window->id;
+	keyboard_enter(&seat->keyboard, voice_find(seat, window)->wlr_seat, window->surface);
+}
+
+static bool is_touch(uint8_t kind)
+{
+	return (kind >= MWS_INPUT_TOUCH_DOWN && kind <= MWS_INPUT_TOUCH_UP) ||
+		kind == MWS_INPUT_TOUCH_FRAME || kind == MWS_INPUT_TOUCH_CANCEL;
+}
+
 /* Whether an event ends something, and so must count even if its window has gone meanwhile. */
 static bool end_input(struct seat *seat, const struct mws_msg_input_event *event)
 {
@@ -31,28 +71,23 @@ static bool end_input(struct seat *seat, const struct mws_msg_input_event *event
 		keyboard_handle_key(&seat->keyboard, event);
 		return true;
 	case MWS_INPUT_FOCUS_OUT:
-		keyboard_focus(&seat->keyboard, NULL);
+		seat->focus_id = 0;
+		keyboard_leave(&seat->keyboard);
 		return true;
 	case MWS_INPUT_LEAVE:
-		gestures_cancel(&seat->gestures);
-		if (!seat->selection.is_carried)
-			pointer_leave(seat->wlr_seat);
-		return true;
-	case MWS_INPUT_METHOD_OUT:
-		text_input_focus(&seat->text_input, NULL);
-		return true;
-	case MWS_INPUT_UNLOCKED:
-		lock_set_held(&seat->lock, 0, MWS_POINTER_FREE);
+		voice_withdraw_pointer(seat, false);
 		return true;
 	default:
 		return false;
 	}
 }
 
-static bool is_touch(uint8_t kind)
+void seat_end_input(struct seat *seat, const struct mws_msg_input_event *event)
 {
-	return (kind >= MWS_INPUT_TOUCH_DOWN && kind <= MWS_INPUT_TOUCH_UP) ||
-		kind == MWS_INPUT_TOUCH_FRAME || kind == MWS_INPUT_TOUCH_CANCEL;
+	if (is_touch(event->kind))
+		touch_handle(&seat->touch, NULL, event, &(struct mws_fault){ 0 });
+	else
+		end_input(seat, event);
 }
 
 static bool handle_touch(struct seat *seat, struct window *window,
@@ -61,7 +96,7 @@ static bool handle_touch(struct seat *seat, struct window *window,
 	bool down = event->kind == MWS_INPUT_TOUCH_DOWN;
 	if (window && down) {
 		note_enter(window, false);
-		seat->press_serial = event->serial;
+		note_press(seat, event->serial);
 	}
 	if (window)
 		window_note_input(window, down || event->kind == MWS_INPUT_TOUCH_UP);
@@ -76,46 +111,51 @@ static struct window *focus_beneath_menu(struct seat *seat)
 		if (window->stream != seat->menu_stream ||
 		    (window->parent && !window->description.popup_place.input_serial))
 			continue;
-		if (seat->wlr_seat->keyboard_state.focused_surface != window->surface)
-			keyboard_focus(&seat->keyboard, window->surface);
+		if (seat->focus_id != window->id)
+			set_focus(seat, window);
 		return window;
 	}
 	return NULL;
 }
 
-static bool handle_event(struct seat *seat, const struct mws_msg_input_event *event,
-			 struct mws_fault *fault)
+static void press_key(struct seat *seat, struct window *window,
+		      const struct mws_msg_input_event *event)
 {
-	struct window *window;
-	if (!resolve(seat, event->window_id, &window, fault))
-		return false;
+	/* X11 has one focus and one stack for all seats, and another may have moved them. */
+	if (!wl_list_empty(&seat->link) && window->id == seat->focus_id)
+		note_enter(window, true);
+	keyboard_handle_key(&seat->keyboard, event);
+	if (event->code == KEY_ESC)
+		pointer_cancel_drag(seat->wlr_seat);
+}
+
+static bool handle_event(struct seat *seat, struct window *window,
+			 const struct mws_msg_input_event *event, struct mws_fault *fault)
+{
 	if (is_touch(event->kind))
 		return handle_touch(seat, window, event, fault);
 	if (!window && event->kind == MWS_INPUT_KEY_PRESS)
 		window = focus_beneath_menu(seat);
-	if (window && window->impl->input)
-		window->impl->input(window, event);
+	tell_native(seat, window, event);
+	if (seat->instruments)
+		instruments_note_event(seat->instruments, window, event);
 	if (end_input(seat, event) || !window)
 		return true;
 
-	if (event->kind == MWS_INPUT_FOCUS_IN || event->kind == MWS_INPUT_ENTER)
-		note_enter(window, event->kind == MWS_INPUT_FOCUS_IN);
 	bool press = event->kind == MWS_INPUT_KEY_PRESS || event->kind == MWS_INPUT_BUTTON_PRESS;
 	switch (event->kind) {
 	case MWS_INPUT_KEY_PRESS:
-		keyboard_handle_key(&seat->keyboard, event);
-		if (event->code == KEY_ESC)
-			pointer_cancel_drag(seat->wlr_seat);
+		press_key(seat, window, event);
 		break;
 	case MWS_INPUT_FOCUS_IN:
-		keyboard_focus(&seat->keyboard, window->surface);
+		note_enter(window, true);
+		set_focus(seat, window);
 		seat->menu_stream = window->parent ? window->stream : 0;
 		break;
 	case MWS_INPUT_METHOD_IN:
-		text_input_focus(&seat->text_input, window->impl->input ? NULL : window);
-		break;
+	case MWS_INPUT_METHOD_OUT:
 	case MWS_INPUT_LOCKED:
-		lock_set_held(&seat->lock, window->id, event->code);
+	case MWS_INPUT_UNLOCKED:
 		break;
 	case MWS_INPUT_ENTER:
 	case MWS_INPUT_MOUSE_MOVE:
@@ -123,48 +163,42 @@ static bool handle_event(struct seat *seat, const struct mws_msg_input_event *ev
 	case MWS_INPUT_BUTTON_PRESS:
 	case MWS_INPUT_BUTTON_RELEASE:
 	case MWS_INPUT_SCROLL:
-		pointer_handle(seat->wlr_seat, window, event);
+		if (event->kind == MWS_INPUT_ENTER || !wl_list_empty(&seat->link))
+			note_enter(window, false);
+		voice_point(seat, window, event);
 		break;
 	default:
 		return mws_refuse(fault, MWS_ERROR_PROTOCOL, "unknown kind of input event %u",
 				  event->kind);
 	}
 	if (press)
-		seat->press_serial = event->serial;
+		note_press(seat, event->serial);
 	window_note_input(window, press || event->kind == MWS_INPUT_BUTTON_RELEASE);
 	return true;
 }
 
-static bool handle_pen(struct seat *seat, struct window *window, const struct mws_msg_pen *pen,
-		       struct mws_fault *fault)
-{
-	const struct tool *tool = &seat->tablet.tools[pen->tool];
-	if (window && pen->buttons & ~tool->buttons) {
-		note_enter(window, false);
-		seat->press_serial = pen->serial;
-	}
-	if (window)
-		window_note_input(window, pen->buttons != tool->buttons);
-	return tablet_handle(&seat->tablet, window, pen, fault);
-}
-
-/* Each of these names a window after its seat. */
 static bool handle_aimed(struct seat *seat, const struct mws_msg *msg, struct mws_fault *fault)
 {
 	struct window *window;
 	if (!resolve(seat, msg->input_event.window_id, &window, fault))
 		return false;
-	if (msg->type == MWS_PEN)
-		return handle_pen(seat, window, &msg->pen, fault);
-	if (msg->type == MWS_GESTURE)
-		gestures_handle(&seat->gestures, &msg->gesture);
-	else if (msg->type == MWS_TEXT_EDIT)
-		text_input_edit(&seat->text_input, &msg->text_edit);
-	else
-		lock_handle_motion(&seat->lock, &msg->relative_motion);
-	if (window)
-		window_note_input(window, msg->type == MWS_TEXT_EDIT);
-	return true;
+	if (msg->type == MWS_INPUT_EVENT) {
+		if (!handle_event(seat, window, &msg->input_event, fault))
+			return false;
+		if (!(seat->capabilities & MWS_CAP_QUIET_INPUT))
+			peer_send(seat->terminal,
+				  &(struct mws_msg){
+					  .type = MWS_INPUT_ACK,
+					  .input_ack = { seat->id, msg->input_event.serial } });
+		return true;
+	}
+	if (!seat->instruments)
+		return true;
+	if (window && msg->type == MWS_PEN && instruments_is_press(seat->instruments, &msg->pen)) {
+		note_enter(window, false);
+		note_press(seat, msg->pen.serial);
+	}
+	return instruments_handle(seat->instruments, window, msg, fault);
 }
 
 /* Toolkits change their ways for a touch screen, so we claim one only if the terminal has it. */
@@ -175,31 +209,25 @@ static void set_devices(struct seat *seat, uint32_t devices)
 		touch_cancel(&seat->touch);
 	wlr_seat_set_capabilities(seat->wlr_seat,
 				  FIXED_CAPABILITIES | (has_touch ? WL_SEAT_CAPABILITY_TOUCH : 0));
-	if (devices & MWS_DEVICE_TABLET)
-		tablet_plug_in(&seat->tablet);
+	if (devices & MWS_DEVICE_TABLET && seat->instruments)
+		tablet_plug_in(&seat->instruments->tablet);
+}
+
+bool seat_is_aimed(uint16_t type)
+{
+	return type == MWS_INPUT_EVENT || type == MWS_PEN || type == MWS_GESTURE ||
+		type == MWS_TEXT_EDIT || type == MWS_RELATIVE_MOTION;
 }
 
 bool seat_takes(uint16_t type)
 {
-	static const uint16_t types[] = { MWS_INPUT_EVENT,    MWS_KEYMAP,  MWS_KEY_REPEAT,
-					  MWS_MODIFIERS,      MWS_DEVICES, MWS_GESTURE,
-					  MWS_PEN_TOOL,       MWS_PEN,     MWS_TEXT_EDIT,
-					  MWS_RELATIVE_MOTION };
-	for (size_t i = 0; i < MWS_LENGTH(types); i++)
-		if (types[i] == type)
-			return true;
-	return false;
+	return seat_is_aimed(type) || type == MWS_KEYMAP || type == MWS_KEY_REPEAT ||
+		type == MWS_MODIFIERS || type == MWS_DEVICES || type == MWS_PEN_TOOL;
 }
 
-bool seat_handle(struct seat *seat, uint32_t seat_id, const struct mws_msg *msg,
-		 struct mws_fault *fault)
+bool seat_handle(struct seat *seat, const struct mws_msg *msg, struct mws_fault *fault)
 {
-	/* Every message of the input stream starts with its seat. */
-	if (msg->input_event.seat_id != seat_id)
-		return mws_refuse(fault, MWS_ERROR_SESSION, "no such seat in this session");
 	switch (msg->type) {
-	case MWS_INPUT_EVENT:
-		return handle_event(seat, &msg->input_event, fault);
 	case MWS_KEYMAP:
 		return keyboard_add_keymap(&seat->keyboard, &msg->keymap, fault);
 	case MWS_KEY_REPEAT:
@@ -212,64 +240,78 @@ bool seat_handle(struct seat *seat, uint32_t seat_id, const struct mws_msg *msg,
 		set_devices(seat, msg->devices.devices);
 		return true;
 	case MWS_PEN_TOOL:
-		return tablet_add_tool(&seat->tablet, &msg->pen_tool, fault);
-	case MWS_PEN:
-	case MWS_GESTURE:
-	case MWS_TEXT_EDIT:
-	case MWS_RELATIVE_MOTION:
-		return handle_aimed(seat, msg, fault);
+		return !seat->instruments ||
+			tablet_add_tool(&seat->instruments->tablet, &msg->pen_tool, fault);
 	default:
-		return mws_msg_unsupported(msg, fault);
+		return handle_aimed(seat, msg, fault);
 	}
 }
 
-void seat_reset(struct seat *seat)
+static void handle_news(struct wl_listener *listener, void *data)
 {
-	text_input_focus(&seat->text_input, NULL);
-	keyboard_reset(&seat->keyboard);
-	touch_cancel(&seat->touch);
-	tablet_reset(&seat->tablet);
-	gestures_cancel(&seat->gestures);
-	pointer_reset(seat->wlr_seat);
-	lock_reset(&seat->lock);
-	seat->press_serial = 0;
-	struct window *window;
-	wl_list_for_each(window, &seat->windows->list, link)
-		if (window->impl->input)
-			window->impl->input(
-				window,
-				&(struct mws_msg_input_event){ .kind = MWS_INPUT_FOCUS_OUT });
+	struct seat *seat = wl_container_of(listener, seat, tell);
+	struct mws_msg *msg = data;
+	msg->input_event.seat_id = seat->id;
+	if (seat->capabilities & MWS_CAP_WINDOWS)
+		peer_send(seat->terminal, msg);
 }
 
-bool seat_init(struct seat *seat, struct wl_display *display, struct windows *windows)
+void seat_hold(struct seat *seat, struct peer *terminal, uint32_t id, uint32_t capabilities)
 {
-	struct wlr_seat *wlr_seat = wlr_seat_create(display, "seat0");
-	struct wlr_cursor_shape_manager_v1 *shapes = wlr_cursor_shape_manager_v1_create(display, 1);
-	if (!wlr_seat || !shapes)
+	seat->terminal = terminal;
+	seat->id = id;
+	seat->capabilities = capabilities;
+}
+
+void seat_release(struct seat *seat)
+{
+	if (seat->windows->press.terminal == seat->terminal)
+		seat->windows->press.serial = 0;
+	seat_hold(seat, NULL, 0, 0);
+	seat->focus_id = 0;
+	keyboard_reset(&seat->keyboard);
+	touch_cancel(&seat->touch);
+	if (seat->instruments)
+		instruments_reset(seat->instruments);
+	voice_withdraw_pointer(seat, true);
+	if (seat->instruments)
+		lock_reset(&seat->instruments->lock);
+	struct window *window;
+	wl_list_for_each(window, &seat->windows->list, link)
+		tell_native(seat, window,
+			    &(struct mws_msg_input_event){ .kind = MWS_INPUT_FOCUS_OUT });
+}
+
+bool seat_init(struct seat *seat, struct seat *beside, const char *name,
+	       struct wlr_cursor_shape_manager_v1 *shapes, struct windows *windows)
+{
+	struct wl_display *display = wl_global_get_display(shapes->global);
+	struct wlr_seat *wlr_seat = wlr_seat_create(display, name);
+	if (!wlr_seat)
 		return false;
 	*seat = (struct seat){ .wlr_seat = wlr_seat,
 			       .windows = windows,
 			       .touch.wlr_seat = wlr_seat };
-	struct wl_signal *news = &seat->events.news;
-	wl_signal_init(news);
+	if (!keyboard_init(&seat->keyboard, wlr_seat, windows->loop)) {
+		keyboard_finish(&seat->keyboard);
+		wlr_seat_destroy(wlr_seat);
+		return false;
+	}
+	wl_list_init(&seat->link);
+	if (beside)
+		wl_list_insert(beside->link.prev, &seat->link);
+	wl_signal_init(&seat->events.move);
+	wl_signal_init(&seat->news);
+	hook(&seat->news, &seat->tell, handle_news);
 	wlr_seat_set_capabilities(wlr_seat, FIXED_CAPABILITIES);
-	cursor_init(&seat->cursor, MWS_CURSOR_POINTER, wlr_seat, shapes, windows, news);
-	cursor_init(&seat->pen_cursor, MWS_CURSOR_PEN, wlr_seat, shapes, windows, news);
-	return keyboard_init(&seat->keyboard, wlr_seat, wl_display_get_event_loop(display)) &&
-		text_input_init(&seat->text_input, wlr_seat, windows, news) &&
-		gestures_init(&seat->gestures, wlr_seat) &&
-		lock_init(&seat->lock, wlr_seat, windows, news) &&
-		tablet_init(&seat->tablet, wlr_seat, &seat->pen_cursor) &&
-		selection_init(&seat->selection, wlr_seat);
+	cursor_init(&seat->cursor, MWS_CURSOR_POINTER, wlr_seat, shapes, windows, &seat->news);
+	selection_init(&seat->selection, wlr_seat);
+	return true;
 }
 
 void seat_finish(struct seat *seat)
 {
 	selection_finish(&seat->selection);
-	tablet_finish(&seat->tablet);
-	lock_finish(&seat->lock);
-	text_input_finish(&seat->text_input);
-	cursor_finish(&seat->pen_cursor);
 	cursor_finish(&seat->cursor);
 	keyboard_finish(&seat->keyboard);
 }

@@ -63,19 +63,21 @@ void selection_write_types(struct mws_types *list, const struct wl_array *names)
 		mws_types_add(list, *name);
 }
 
-bool selection_init(struct selection *selection, struct wlr_seat *wlr_seat)
+bool selection_create_globals(struct wl_display *display)
+{
+	return wlr_data_device_manager_create(display) &&
+		wlr_primary_selection_v1_device_manager_create(display);
+}
+
+void selection_init(struct selection *selection, struct wlr_seat *wlr_seat)
 {
 	selection->wlr_seat = wlr_seat;
-	if (!wlr_data_device_manager_create(wlr_seat->display) ||
-	    !wlr_primary_selection_v1_device_manager_create(wlr_seat->display))
-		return false;
 	hook(&wlr_seat->events.request_set_selection, &selection->request_clipboard,
 	     handle_request_clipboard);
 	hook(&wlr_seat->events.request_set_primary_selection, &selection->request_primary,
 	     handle_request_primary);
 	hook(&wlr_seat->events.request_start_drag, &selection->request_drag, handle_request_drag);
 	hook(&wlr_seat->events.start_drag, &selection->start_drag, handle_start_drag);
-	return true;
 }
 
 void selection_finish(struct selection *selection)

@@ -16,7 +16,10 @@ struct selection {
 	struct wl_listener start_drag;
 };
 
-bool selection_init(struct selection *selection, struct wlr_seat *wlr_seat);
+bool selection_create_globals(struct wl_display *display);
+
+/* Each seat has selections of its own. */
+void selection_init(struct selection *selection, struct wlr_seat *wlr_seat);
 void selection_finish(struct selection *selection);
 
 /* Between the wire's lists of media types and those of wlroots' sources. */

@@ -10,13 +10,13 @@
 static void handle_new_toplevel(struct wl_listener *listener, void *data)
 {
 	struct shell *shell = wl_container_of(listener, shell, new_toplevel);
-	toplevel_create(data, shell->windows, shell->seat, shell->kde_decorations);
+	toplevel_create(data, shell->windows, shell->kde_decorations);
 }
 
 static void handle_new_popup(struct wl_listener *listener, void *data)
 {
 	struct shell *shell = wl_container_of(listener, shell, new_popup);
-	popup_create(data, shell->windows, shell->seat);
+	popup_create(data, shell->windows);
 }
 
 static void handle_new_decoration(struct wl_listener *listener, void *data)
@@ -35,16 +35,15 @@ static void handle_outputs_change(struct wl_listener *listener, void *data)
 			: WLR_SERVER_DECORATION_MANAGER_MODE_CLIENT);
 }
 
-bool shell_init(struct shell *shell, struct wl_display *display, struct windows *windows,
-		const struct seat *seat)
+bool shell_init(struct shell *shell, struct wl_display *display, struct windows *windows)
 {
-	*shell = (struct shell){ .windows = windows, .seat = seat };
+	*shell = (struct shell){ .windows = windows };
 	struct wlr_xdg_shell *xdg = wlr_xdg_shell_create(display, 6);
 	struct wlr_xdg_decoration_manager_v1 *decorations =
 		wlr_xdg_decoration_manager_v1_create(display);
 	shell->kde_decorations = wlr_server_decoration_manager_create(display);
 	if (!xdg || !decorations || !shell->kde_decorations || !modal_create_global(display) ||
-	    !wishes_init(&shell->wishes, display, windows, seat))
+	    !wishes_init(&shell->wishes, display, windows))
 		return false;
 	xdg->ping_timeout = WINDOW_HUNG_MS;
 	handle_outputs_change(&shell->outputs_change, NULL);

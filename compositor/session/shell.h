@@ -1,12 +1,10 @@
 /* xdg-shell: Wayland programs' top-levels and popups become windows. */
 #pragma once
 
-#include "compositor/session/seat.h"
 #include "compositor/session/wishes.h"
 
 struct shell {
 	struct windows *windows;
-	const struct seat *seat;
 	struct wishes wishes;
 	struct wlr_server_decoration_manager *kde_decorations;
 
@@ -16,6 +14,5 @@ struct shell {
 	struct wl_listener new_decoration;
 };
 
-bool shell_init(struct shell *shell, struct wl_display *display, struct windows *windows,
-		const struct seat *seat);
+bool shell_init(struct shell *shell, struct wl_display *display, struct windows *windows);
 void shell_finish(struct shell *shell);

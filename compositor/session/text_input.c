@@ -168,6 +168,8 @@ static void handle_new_field(struct wl_listener *listener, void *data)
 {
 	struct text_input *text_input = wl_container_of(listener, text_input, new_field);
 	struct wlr_text_input_v3 *wlr = data;
+	if (wlr->seat != text_input->wlr_seat)
+		return;
 	struct field *field = calloc(1, sizeof(*field));
 	if (!field) {
 		wl_resource_post_no_memory(wlr->resource);
@@ -221,7 +223,7 @@ void text_input_edit(struct text_input *text_input, const struct mws_msg_text_ed
 bool text_input_init(struct text_input *text_input, struct wlr_seat *wlr_seat,
 		     struct windows *windows, struct wl_signal *news)
 {
-	*text_input = (struct text_input){ .news = news, .windows = windows };
+	*text_input = (struct text_input){ .wlr_seat = wlr_seat, .news = news, .windows = windows };
 	wl_list_init(&text_input->fields);
 	struct wlr_text_input_manager_v3 *manager =
 		wlr_text_input_manager_v3_create(wlr_seat->display);

@@ -10,6 +10,7 @@ struct wlr_seat;
 #define TEXT_INPUT_CONTEXT_SIZE 400
 
 struct text_input {
+	struct wlr_seat *wlr_seat;
 	struct wl_signal *news;
 	struct windows *windows;
 	uint32_t window_id; /* that the input method is at, or 0 */

@@ -17,7 +17,6 @@ struct toplevel {
 	struct wlr_xdg_toplevel *xdg;
 	struct wlr_xdg_toplevel_decoration_v1 *decoration;
 	struct windows *windows;
-	const struct seat *seat;
 	const struct wlr_server_decoration_manager *kde_decorations;
 	bool modal;
 
@@ -252,7 +251,7 @@ static void handle_set_parent(struct wl_listener *listener, void *data)
 
 static bool request(struct toplevel *toplevel, struct mws_msg_window_request request)
 {
-	request.input_serial = toplevel->seat->press_serial;
+	request.input_serial = toplevel->windows->press.serial;
 	return window_request(&toplevel->window, request);
 }
 
@@ -382,7 +381,7 @@ static void handle_destroy(struct wl_listener *listener, void *data)
 	free(toplevel);
 }
 
-void toplevel_create(struct wlr_xdg_toplevel *xdg, struct windows *windows, const struct seat *seat,
+void toplevel_create(struct wlr_xdg_toplevel *xdg, struct windows *windows,
 		     const struct wlr_server_decoration_manager *kde_decorations)
 {
 	struct toplevel *toplevel = calloc(1, sizeof(*toplevel));
@@ -392,7 +391,6 @@ void toplevel_create(struct wlr_xdg_toplevel *xdg, struct windows *windows, cons
 	}
 	toplevel->xdg = xdg;
 	toplevel->windows = windows;
-	toplevel->seat = seat;
 	toplevel->kde_decorations = kde_decorations;
 	xdg->base->data = toplevel;
 	hook(&xdg->base->surface->events.commit, &toplevel->commit, handle_commit);

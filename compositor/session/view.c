@@ -41,6 +41,9 @@ static void handle_describe(struct wl_listener *listener, void *data)
 		msg.configure_window.states |= view->window->marks;
 	} else if (msg.type == MWS_POPUP_PLACE) {
 		msg.popup_place.window_id = view->window->id;
+		/* A guest's press means nothing to this desktop. */
+		if (view->window->opener != view->terminal)
+			msg.popup_place.input_serial = 0;
 	} else {
 		return;
 	}
@@ -55,9 +58,11 @@ static void handle_describe(struct wl_listener *listener, void *data)
 static void handle_request(struct wl_listener *listener, void *data)
 {
 	struct view *view = wl_container_of(listener, view, request);
-	const struct mws_msg_window_request *request = data;
-	peer_send(view->terminal,
-		  &(struct mws_msg){ .type = MWS_WINDOW_REQUEST, .window_request = *request });
+	struct mws_msg msg = { .type = MWS_WINDOW_REQUEST,
+			       .window_request = *(const struct mws_msg_window_request *)data };
+	if (view->window->windows->press.terminal != view->terminal)
+		msg.window_request.input_serial = 0;
+	peer_send(view->terminal, &msg);
 }
 
 static void handle_update(struct wl_listener *listener, void *data)

@@ -310,6 +310,7 @@ bool window_init(struct window *window, struct windows *windows, struct mws_erro
 
 	window->id = windows->next_id++;
 	window->windows = windows;
+	window->opener = windows->press.terminal;
 	window->output = windows->outputs->active;
 	window->pacer.hidden = true;
 	scene_init(&window->scene);

@@ -12,7 +12,9 @@
 /* A program that leaves input unanswered for this long is marked. */
 #define WINDOW_HUNG_MS 5000
 
+struct peer;
 struct window;
+struct wlr_keyboard;
 
 struct windows {
 	struct wl_list list; /* window.link, parents before their popups */
@@ -20,6 +22,11 @@ struct windows {
 	/* Where to find Xwayland, whose surfaces count its screen's pixels. Both may be null. */
 	struct wl_client *const *x11_client;
 	const struct mws_msg_output *x11_screen;
+	/* The last press, at any seat: the cause of any grab, move or resize. */
+	struct {
+		const struct peer *terminal; /* only to compare */
+		uint32_t serial; /* as that terminal counts */
+	} press;
 	struct {
 		struct wl_signal add; /* struct window */
 		struct wl_signal remove; /* after it has left the list */
@@ -49,7 +56,8 @@ struct window_impl {
 	bool (*render)(struct window *window, pixman_region32_t *damage);
 	/* Frame callbacks are due. */
 	void (*tick)(struct window *window);
-	void (*input)(struct window *window, const struct mws_msg_input_event *event);
+	void (*input)(struct window *window, const struct mws_msg_input_event *event,
+		      struct wlr_keyboard *keyboard);
 };
 
 struct window {
@@ -75,6 +83,7 @@ struct window {
 	uint16_t scale;
 
 	uint32_t id;
+	const struct peer *opener; /* the terminal of the last press before it; only to compare */
 	uint32_t marks; /* states that are added to a top-level's description */
 	uint16_t stream;
 	uint8_t *icon, icon_side; /* as in MWS_WINDOW_ICON */

@@ -84,18 +84,18 @@ static void handle_activate(struct wl_listener *listener, void *data)
 	const struct wlr_xdg_activation_v1_request_activate_event *event = data;
 	struct window *window = windows_find_surface(wishes->windows, event->surface);
 	if (window && window->kind == MWS_WINDOW_TOPLEVEL)
-		window_request(
-			window,
-			(struct mws_msg_window_request){
-				.action = MWS_ACTION_ACTIVATE,
-				.input_serial = event->token->seat ? wishes->seat->press_serial : 0,
-			});
+		window_request(window,
+			       (struct mws_msg_window_request){
+				       .action = MWS_ACTION_ACTIVATE,
+				       .input_serial = event->token->seat
+					       ? wishes->windows->press.serial
+					       : 0,
+			       });
 }
 
-bool wishes_init(struct wishes *wishes, struct wl_display *display, struct windows *windows,
-		 const struct seat *seat)
+bool wishes_init(struct wishes *wishes, struct wl_display *display, struct windows *windows)
 {
-	*wishes = (struct wishes){ .windows = windows, .seat = seat };
+	*wishes = (struct wishes){ .windows = windows };
 	struct wlr_xdg_activation_v1 *activation = wlr_xdg_activation_v1_create(display);
 	struct wlr_idle_inhibit_manager_v1 *idle = wlr_idle_inhibit_v1_create(display);
 	struct wlr_keyboard_shortcuts_inhibit_manager_v1 *shortcuts =

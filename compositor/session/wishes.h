@@ -4,11 +4,10 @@
  */
 #pragma once
 
-#include "compositor/session/seat.h"
+#include "compositor/session/window.h"
 
 struct wishes {
 	struct windows *windows;
-	const struct seat *seat;
 	struct wl_list inhibitors;
 
 	struct wl_listener activate;
@@ -17,7 +16,6 @@ struct wishes {
 	struct wl_listener window_add;
 };
 
-bool wishes_init(struct wishes *wishes, struct wl_display *display, struct windows *windows,
-		 const struct seat *seat);
+bool wishes_init(struct wishes *wishes, struct wl_display *display, struct windows *windows);
 /* Call once the programs are gone. */
 void wishes_finish(struct wishes *wishes);

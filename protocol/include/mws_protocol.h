@@ -94,6 +94,8 @@ enum MwsOpcode {
 	MWS_SESSION_KEEP = 152,
 	MWS_ATTACHMENT = 153,
 	MWS_RATE_LIMIT = 160,
+	MWS_GUEST_STATE = 170,
+	MWS_GUEST_DECIDE = 171,
 
 	/* Extensions to windows */
 	MWS_OUTPUT = 250,
@@ -118,6 +120,9 @@ enum MwsOpcode {
 	MWS_KEY_REPEAT = 451,
 	MWS_MODIFIERS = 452,
 	MWS_SELECTION = 453,
+	MWS_SEAT_REQUEST = 460,
+	MWS_SEAT_GRANTED = 461,
+	MWS_SEAT_RELEASE = 462,
 
 	/* Devices beyond keys and a mouse, and input methods */
 	MWS_DEVICES = 470,
@@ -232,6 +237,7 @@ struct MwsError {
 #define MWS_MECHANISM_PEERCRED "PEERCRED"
 #define MWS_MECHANISM_TICKET "TICKET"
 #define MWS_MECHANISM_GREETER "GREETER"
+#define MWS_MECHANISM_GUEST "GUEST"
 #define MWS_MECHANISM_PRIVATE_PREFIX "X-"
 
 #define MWS_MAX_PROMPT_SIZE 512
@@ -253,6 +259,10 @@ enum MwsCapability {
 	MWS_CAP_WINDOWS = 1 << 0, /* the window, drawing and input extensions */
 	MWS_CAP_AV1 = 1 << 1,
 	MWS_CAP_STDIO = 1 << 2,
+	MWS_CAP_QUIET_INPUT = 1 << 3, /* the terminal does without MWS_INPUT_ACK */
+	MWS_CAP_SEATS = 1 << 4,
+	MWS_CAP_SHARING = 1 << 5, /* MWS_GUEST_DECIDE */
+	MWS_CAP_GUEST = 1 << 6, /* from a terminal: it comes with an invitation, as no user */
 	MWS_CAP_GREETER = 1 << 7, /* from a terminal: it has no command, and wants the greeter */
 	MWS_CAP_CLIPBOARD_IN = 1 << 8, /* from the terminal to the session */
 	MWS_CAP_CLIPBOARD_OUT = 1 << 9,
@@ -281,6 +291,33 @@ enum MwsDetachReason {
 	MWS_DETACH_ASKED = 0, /* the session is detached */
 	MWS_DETACH_LEAVING = 1, /* the terminal is exiting: the grace period starts */
 	MWS_DETACH_TAKEN_OVER = 2, /* another terminal has resumed the session */
+};
+
+/* Guests, which docs/guests.md specifies */
+
+/* In a session, at once: guests, waiting ones included; and invitations that are still good. */
+#define MWS_MAX_GUESTS 16
+#define MWS_MAX_INVITATIONS 32
+#define MWS_MAX_SHARED_WINDOWS 32 /* named in one invitation */
+#define MWS_MAX_GUEST_NAME 64
+#define MWS_INVITATION_SECRET_SIZE 18
+
+enum MwsGuestState {
+	MWS_GUEST_WAITING = 0,
+	MWS_GUEST_VIEWING = 1,
+	MWS_GUEST_CONTROLLING = 2,
+	/* Each of these is the session's last word. */
+	MWS_GUEST_REMOVED = 3,
+	MWS_GUEST_UNANSWERED = 4,
+	MWS_GUEST_OWNER_LEFT = 5,
+	MWS_GUEST_WINDOWS_CLOSED = 6,
+};
+
+enum MwsDecision {
+	MWS_DECIDE_ADMIT = 0, /* on the invitation's terms */
+	MWS_DECIDE_VIEW = 1,
+	MWS_DECIDE_CONTROL = 2,
+	MWS_DECIDE_REMOVE = 3,
 };
 
 /* Commands */
@@ -421,6 +458,7 @@ enum MwsScroll {
 /* A terminal repeats MWS_INPUT_KEY_HELD this often while a key is down. */
 #define MWS_KEY_HELD_INTERVAL_MS 50
 
+#define MWS_MAX_SEATS 8 /* in a session, guests' included */
 #define MWS_MAX_FINGERS 32
 #define MWS_MAX_PEN_TOOLS 16
 #define MWS_MAX_GAMEPADS 4

@@ -20,6 +20,15 @@ enum mws_root_login {
 	MWS_ROOT_LOGIN_YES,
 };
 
+/* What the administrator allows of guests. */
+enum mws_guest_policy {
+	MWS_GUESTS_NO,
+	MWS_GUESTS_VIEW,
+	MWS_GUESTS_YES,
+};
+
+#define MWS_MAX_INVITATION_S (7 * 24 * 3600)
+
 enum mws_check_verdict {
 	MWS_CHECK_DENIED,
 	MWS_CHECK_UNKNOWN_DEVICE,
@@ -81,6 +90,15 @@ enum mws_internal_opcode {
 	MWS_ATTACHMENT_RELEASE,
 	MWS_SUMMARY,
 	MWS_RUN,
+
+	/* a session, and those who come about its guests */
+	MWS_GUEST_KNOCK = 970,
+	MWS_SHARE_CALL,
+	MWS_SHARE_WINDOW,
+	MWS_SHARE_GUEST,
+	MWS_SHARE_LISTED,
+	MWS_SHARE_INVITE,
+	MWS_SHARE_INVITATION,
 
 	/* mwsd and mwsdm */
 	MWS_GREETER_HELLO = 980,

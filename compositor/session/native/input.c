@@ -5,7 +5,7 @@
 #include <linux/input-event-codes.h>
 #include <linux/sockios.h>
 #include <sys/ioctl.h>
-#include <wlr/types/wlr_seat.h>
+#include <wlr/types/wlr_keyboard.h>
 
 enum {
 	XKB_EVDEV_OFFSET = 8,
@@ -32,10 +32,10 @@ static uint32_t get_modifiers(struct wlr_keyboard *keyboard)
 	return modifiers;
 }
 
-static void send_meaning(const struct native_owner *owner, uint32_t code)
+static void send_meaning(const struct native_owner *owner, struct wlr_keyboard *keyboard,
+			 uint32_t code)
 {
-	struct wlr_keyboard *keyboard = wlr_seat_get_keyboard(owner->natives->seat->wlr_seat);
-	if (!keyboard || !keyboard->xkb_state || code > KEY_MAX)
+	if (!keyboard->xkb_state || code > KEY_MAX)
 		return;
 	code += XKB_EVDEV_OFFSET;
 	char text[16];
@@ -70,7 +70,8 @@ static void count_pixels(const struct window *window, struct mws_msg_input_event
 	event->y = MWS_MAX(0, wl_fixed_to_int(event->exact_y));
 }
 
-void native_handle_input(struct window *window, const struct mws_msg_input_event *event)
+void native_handle_input(struct window *window, const struct mws_msg_input_event *event,
+			 struct wlr_keyboard *keyboard)
 {
 	struct native *native = wl_container_of(window, native, window);
 	const struct native_owner *owner = native->owner;
@@ -84,7 +85,7 @@ void native_handle_input(struct window *window, const struct mws_msg_input_event
 	case MWS_INPUT_KEY_RELEASE:
 		if (!native->focused)
 			return;
-		send_meaning(owner, event->code);
+		send_meaning(owner, keyboard, event->code);
 		break;
 	case MWS_INPUT_MOUSE_MOVE:
 	case MWS_INPUT_MOUSE_DRAG:

@@ -320,8 +320,8 @@ static void set_mapped(struct native *native, bool mapped)
 	/* Or a hidden window's description might wait a second for its turn. */
 	window_note_input(window, true);
 	if (!mapped) {
-		native_handle_input(window,
-				    &(struct mws_msg_input_event){ .kind = MWS_INPUT_FOCUS_OUT });
+		native_handle_input(
+			window, &(struct mws_msg_input_event){ .kind = MWS_INPUT_FOCUS_OUT }, NULL);
 		native->state = (struct mws_msg_window_state){ 0 };
 		window->state_serial = 0;
 	}
@@ -360,7 +360,7 @@ static void pass_request(struct native *native, struct mws_msg_window_request re
 	else if (request.action == MWS_ACTION_UNFULLSCREEN)
 		*states &= ~MWS_STATE_FULLSCREEN;
 	describe(native);
-	request.input_serial = native->owner->natives->seat->press_serial;
+	request.input_serial = native->owner->natives->windows->press.serial;
 	window_request(&native->window, request);
 }
 
@@ -454,9 +454,9 @@ void native_owner_finish(struct native_owner *owner)
 	wl_list_remove(&owner->link);
 }
 
-void natives_init(struct natives *natives, struct windows *windows, struct seat *seat)
+void natives_init(struct natives *natives, struct windows *windows)
 {
-	*natives = (struct natives){ .windows = windows, .seat = seat };
+	*natives = (struct natives){ .windows = windows };
 	wl_list_init(&natives->owners);
 	renderers_init(&natives->renderers, windows->loop);
 }

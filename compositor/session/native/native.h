@@ -5,13 +5,12 @@
 #pragma once
 
 #include "compositor/session/native/renderer.h"
-#include "compositor/session/seat.h"
+#include "compositor/session/window.h"
 
 struct natives {
 	uint32_t session_id, seat_id;
 
 	struct windows *windows;
-	struct seat *seat;
 	struct wl_list owners; /* native_owner.link */
 	struct renderers renderers;
 };
@@ -51,7 +50,7 @@ struct native {
 	struct wl_listener surface_destroy;
 };
 
-void natives_init(struct natives *natives, struct windows *windows, struct seat *seat);
+void natives_init(struct natives *natives, struct windows *windows);
 void natives_finish(struct natives *natives);
 
 /*
