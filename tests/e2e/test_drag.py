@@ -199,6 +199,7 @@ def test_text_goes_from_an_x11_program_to_a_wayland_one(desktop, terminal, works
         return f"drag-enter {TO}" in target.events.items
 
     eventually(has_arrived, "the drag")
+    target.do("commit", TO)  # a round trip, or the release may overtake its acceptance
     desktop.button(False)
     target.expect("drop")
     target.do("read")
