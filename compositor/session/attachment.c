@@ -79,6 +79,14 @@ static bool suits_greeter(uint16_t type)
 	return false;
 }
 
+static void tell_features(const struct attachment_target *target, struct peer *terminal,
+			  const struct mws_msg_attach *terms)
+{
+	for (size_t i = 0; i < MAX_FEATURES && !target->is_greeter; i++)
+		if (target->features[i])
+			target->features[i]->attach(target->features[i], terminal, terms);
+}
+
 static bool handle_message(void *data, const struct mws_msg *msg, struct mws_fault *fault)
 {
 	struct attachment *attachment = data;
@@ -88,6 +96,9 @@ static bool handle_message(void *data, const struct mws_msg *msg, struct mws_fau
 	if (target->is_greeter && !suits_greeter(msg->type))
 		return mws_refuse(fault, MWS_ERROR_SESSION, "%s is not valid at the greeter",
 				  mws_msg_name(msg->type));
+	for (size_t i = 0; i < MAX_FEATURES && !target->is_greeter; i++)
+		if (target->features[i] && target->features[i]->takes(msg))
+			return target->features[i]->handle(target->features[i], msg, fault);
 	if (msg->stream == MWS_STREAM_AUDIO && msg->type != MWS_ERROR) {
 		sound_set_picture_delay(target->sound,
 					encoder_get_video_delay_us(attachment->encoder));
@@ -126,6 +137,8 @@ static bool handle_message(void *data, const struct mws_msg *msg, struct mws_fau
 	case MWS_EXEC_CREDIT:
 	case MWS_EXEC_ATTACH:
 	case MWS_EXEC_DONE:
+	case MWS_APPS_REQUEST:
+	case MWS_APP_START:
 		return commands_handle(target->commands, msg, fault);
 	case MWS_DESK_STATE:
 	case MWS_NOTIFY_EVENT:
@@ -250,6 +263,7 @@ struct attachment *attachment_create(const struct attachment_target *target,
 	sound_attach(target->sound, attachment->terminal, terms->capabilities);
 	commands_attach(target->commands, attachment->terminal,
 			terms->capabilities & MWS_CAP_STDIO);
+	tell_features(target, attachment->terminal, terms);
 	return attachment;
 }
 
@@ -258,6 +272,7 @@ void attachment_destroy(struct attachment *attachment)
 	if (!attachment)
 		return;
 	const struct attachment_target *target = attachment->target;
+	tell_features(target, NULL, NULL);
 	unhook(&attachment->window_add);
 	desk_attach(target->desk, NULL, 0);
 	commands_attach(target->commands, NULL, false);

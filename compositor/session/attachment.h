@@ -4,6 +4,7 @@
 #include "compositor/ipc/peer.h"
 #include "compositor/session/commands.h"
 #include "compositor/session/desk.h"
+#include "compositor/session/feature.h"
 #include "compositor/session/native/native.h"
 #include "compositor/session/seats.h"
 
@@ -17,6 +18,7 @@ struct attachment_target {
 	struct desk *desk;
 	struct natives *natives;
 	struct sound *sound; /* may be null */
+	struct feature *features[MAX_FEATURES]; /* any may be null */
 	bool is_greeter; /* so its terminal has not logged in */
 
 	/* The link is gone: destroy the attachment. */

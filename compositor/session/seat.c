@@ -28,6 +28,7 @@ static void note_press(const struct seat *seat, uint32_t serial)
 {
 	seat->windows->press.terminal = seat->terminal;
 	seat->windows->press.serial = serial;
+	seat->windows->press.by_guest = seat->capabilities & MWS_CAP_GUEST;
 }
 
 static bool is_focus_of_another(const struct seat *seat, uint32_t window_id)

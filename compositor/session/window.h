@@ -26,6 +26,7 @@ struct windows {
 	struct {
 		const struct peer *terminal; /* only to compare */
 		uint32_t serial; /* as that terminal counts */
+		bool by_guest;
 	} press;
 	struct {
 		struct wl_signal add; /* struct window */
