@@ -6,9 +6,11 @@
 #include "protocol/trust/known_hosts.h"
 #include "protocol/util/options.h"
 #include "protocol/util/paths.h"
+#include "protocol/util/process.h"
 #include <signal.h>
 #include <stdio.h>
 #include <stdlib.h>
+#include <string.h>
 #include <sys/stat.h>
 #include <sys/wait.h>
 #include <unistd.h>
@@ -26,6 +28,7 @@ static const char usage[] =
 	"      --fingerprint     print this host's line for known_hosts, and exit\n"
 	"      --stdio           serve one terminal on standard input and output (mwsc --ssh)\n"
 	"      --enroll          admit the device named on standard input (mwsc --enroll)\n"
+	"      --slurm ...       act for mwsc --slurm, on a cluster's login node\n"
 	"      --help, --version\n";
 
 enum action {
@@ -219,10 +222,22 @@ static void reload(void)
 	mws_config_finish(&config);
 }
 
+/* mwsd is the one program of ours that a terminal knows how to find. */
+static int become_slurm_helper(char **argv)
+{
+	struct mws_error error;
+	if ((argv[0] = process_find_helper("mws-slurm", &error)) && execv(argv[0], argv) < 0)
+		mws_fail(&error, "cannot start %s: %m", argv[0]);
+	mws_log(MWS_LOG_ERROR, "%s", error.text);
+	return EXIT_FAILURE;
+}
+
 int main(int argc, char **argv)
 {
 	mws_log_init("mwsd", MWS_LOG_INFO);
 	mws_fill_standard_fds();
+	if (argc > 1 && strcmp(argv[1], "--slurm") == 0)
+		return become_slurm_helper(argv + 1);
 	/* Root's configuration folder is the machine's. */
 	if (getuid() == 0)
 		setenv("XDG_CONFIG_HOME", "/etc", true);
