@@ -1,6 +1,7 @@
-/* The card in front of the backdrop, and the lists and hints on it. */
+/* The card in front of the backdrop, and the fields, lists and hints on it. */
 #pragma once
 
+#include "toolkit/entry.h"
 #include "toolkit/paint.h"
 
 #define CARD_ROW_HEIGHT 56
@@ -19,3 +20,6 @@ void card_draw_row(cairo_t *cr, struct box box, const struct card_row *row);
 struct box card_draw_scrollbar(cairo_t *cr, struct box list, int first, int rows, int count);
 /* A key and what it does, from x on. Returns the next x. */
 double card_draw_hint(cairo_t *cr, double x, double y, const char *key, const char *meaning);
+/* The entry's text, or a dot for each character, slid along to keep the cursor in box. */
+void card_draw_entry(cairo_t *cr, struct box box, const struct entry *entry, bool secret,
+		     bool has_cursor);

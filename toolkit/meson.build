@@ -25,6 +25,7 @@ toolkit = declare_dependency(
 		'mws-toolkit',
 		'backdrop.c',
 		'card.c',
+		'entry.c',
 		'keyboard.c',
 		'monitors.c',
 		'paint.c',

@@ -2,7 +2,7 @@
 #pragma once
 
 #include "compositor/greeter/choices.h"
-#include "compositor/greeter/entry.h"
+#include "toolkit/entry.h"
 
 #define DIALOG_MAX_TYPED_AHEAD 1024
 

@@ -2,14 +2,13 @@ glib = dependency('glib-2.0')
 
 # What needs no display, and is tested by itself.
 greeter_logic = declare_dependency(
-	dependencies: [glib, wire],
+	dependencies: [glib, toolkit, wire],
 	link_with: static_library(
 		'mwsdm-logic',
 		'choices.c',
 		'dialog.c',
-		'entry.c',
 		'offers.c',
-		dependencies: [glib, wire],
+		dependencies: [glib, toolkit, wire],
 	),
 )
 

@@ -141,7 +141,7 @@ static void draw_field(struct frame *frame, struct box field, double left, doubl
 		      active && !is_list ? edge : COLOUR_EDGE);
 	field.x += left;
 	field.width -= left + right;
-	widget_draw_entry(frame->cr, field, &dialog->entry, dialog->secret, active);
+	card_draw_entry(frame->cr, field, &dialog->entry, dialog->secret, active);
 	if (!*dialog->entry.text && (is_list || dialog->busy))
 		paint_text(frame->cr, is_list ? "Type to search" : "Checking…",
 			   box_inset(field, 4, 0),

@@ -1,4 +1,4 @@
-#include "compositor/greeter/entry.h"
+#include "toolkit/entry.h"
 
 #include "protocol/util/utf8.h"
 #include <glib.h>
