@@ -216,3 +216,12 @@ int sessions_reach(const char *user, uint32_t id, struct roster_record *record)
 	close(folder);
 	return fd;
 }
+
+bool sessions_explain_absence(const char *user, uint32_t id, struct mws_error *error)
+{
+	int folder = open_roster(user);
+	roster_explain_absence(folder, id, error);
+	if (folder >= 0)
+		close(folder);
+	return false;
+}

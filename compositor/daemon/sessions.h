@@ -29,3 +29,5 @@ int sessions_add(struct sessions *sessions, const char *user, const char *addres
 size_t sessions_list(const char *user, struct mws_session_entry entries[MWS_MAX_OFFERED]);
 /* A socket to the monitor of one of the user's sessions, and its record; or -1. */
 int sessions_reach(const char *user, uint32_t id, struct roster_record *record);
+/* Why that failed; returns false. Another user's session gets the words of one that never was. */
+bool sessions_explain_absence(const char *user, uint32_t id, struct mws_error *error);

@@ -15,7 +15,10 @@
 #define RECORD ""
 #define SOCKET ".socket"
 #define DRAFT ".new"
+/* A link whose target is text, which needs no block of a full disk. */
+#define EPITAPH ".died"
 #define MAX_RECORD_SIZE 2048
+#define MAX_EPITAPHS 16
 
 struct name {
 	char text[24];
@@ -72,17 +75,52 @@ void roster_remove(int folder, uint32_t id)
 	unlinkat(folder, name_file(id, RECORD).text, 0);
 }
 
-/* A monitor listens before it first writes its record, so a refusal means that it has died. */
+static int is_epitaph(const struct dirent *entry)
+{
+	return strcmp(entry->d_name + strspn(entry->d_name, "0123456789"), EPITAPH) == 0;
+}
+
+void roster_write_epitaph(int folder, uint32_t id, const char *cause)
+{
+	if (symlinkat(cause, folder, name_file(id, EPITAPH).text) < 0)
+		return;
+	struct dirent **entries = NULL;
+	int count = scandirat(folder, ".", &entries, is_epitaph, versionsort);
+	for (int i = 0; i < count; i++) {
+		if (i < count - MAX_EPITAPHS)
+			unlinkat(folder, entries[i]->d_name, 0);
+		free(entries[i]);
+	}
+	free((void *)entries);
+}
+
+void roster_explain_absence(int folder, uint32_t id, struct mws_error *error)
+{
+	char cause[128] = "";
+	if (readlinkat(folder, name_file(id, EPITAPH).text, cause, sizeof(cause) - 1) > 0)
+		mws_fail(error, "session %u has ended: %s", id, cause);
+	else
+		mws_fail(error, "there is no session %u", id);
+}
+
+/*
+ * A monitor listens before it first writes its record, and removes its socket before it stops
+ * listening. So a refusal means that it has died.
+ */
 static bool is_running(int folder, uint32_t id)
 {
 	int fd = roster_connect(folder, id);
-	if (fd >= 0)
+	if (fd >= 0) {
 		close(fd);
-	else if (errno == ECONNREFUSED || errno == ENOENT)
+		return true;
+	}
+	int cause = errno;
+	if (cause == ECONNREFUSED)
+		roster_write_epitaph(folder, id,
+				     "its monitor was killed, or the workstation went down");
+	if (cause == ECONNREFUSED || cause == ENOENT)
 		roster_remove(folder, id);
-	else
-		return errno == EAGAIN;
-	return fd >= 0;
+	return cause == EAGAIN;
 }
 
 static void pack(const struct roster_record *record, struct mws_writer *writer)
@@ -131,6 +169,20 @@ bool roster_read(int folder, uint32_t id, struct roster_record *record)
 		record->entry.id == id;
 }
 
+/* A reader may catch this half done, so it is only for a disk that has no room for a draft. */
+static bool overwrite(int folder, uint32_t id, struct mws_bytes record)
+{
+	int cause = errno;
+	int fd = cause == ENOSPC || cause == EDQUOT
+		? openat(folder, name_file(id, RECORD).text, O_WRONLY | O_CLOEXEC)
+		: -1;
+	bool good = fd >= 0 && write(fd, record.data, record.size) == (ssize_t)record.size;
+	if (fd >= 0)
+		close(fd);
+	errno = cause;
+	return good;
+}
+
 bool roster_write(int folder, const struct roster_record *record, uid_t owner,
 		  struct mws_error *error)
 {
@@ -140,10 +192,11 @@ bool roster_write(int folder, const struct roster_record *record, uid_t owner,
 	uint32_t id = record->entry.id;
 	struct name draft = name_file(id, DRAFT);
 	unlinkat(folder, draft.text, 0);
-	int fd = openat(folder, draft.text, O_WRONLY | O_CREAT | O_EXCL | O_CLOEXEC, 0400);
+	int fd = openat(folder, draft.text, O_WRONLY | O_CREAT | O_EXCL | O_CLOEXEC, 0600);
 	bool good = (fd >= 0 && write(fd, space, writer.size) == (ssize_t)writer.size &&
 		     fchown(fd, owner, -1) == 0 &&
 		     renameat(folder, draft.text, folder, name_file(id, RECORD).text) == 0) ||
+		overwrite(folder, id, mws_written(&writer)) ||
 		mws_fail(error, "cannot write the record of session %u: %s", id, strerror(errno));
 	if (fd >= 0)
 		close(fd);

@@ -28,9 +28,13 @@ bool roster_read(int folder, uint32_t id, struct roster_record *record);
 uint32_t *roster_list(int folder, size_t *count);
 /* A socket to the session's monitor that does not block, or -1. */
 int roster_connect(int folder, uint32_t id);
+/* Why a session that could not be read is not there. */
+void roster_explain_absence(int folder, uint32_t id, struct mws_error *error);
 
 /* For monitors. Only the owner and root can use the socket, or read the record. */
 int roster_listen(int folder, uint32_t id, uid_t owner, struct mws_error *error);
 bool roster_write(int folder, const struct roster_record *record, uid_t owner,
 		  struct mws_error *error);
 void roster_remove(int folder, uint32_t id);
+/* Keeps the cause of a session's death, for its user to be told. Only the newest few stay. */
+void roster_write_epitaph(int folder, uint32_t id, const char *cause);

@@ -7,6 +7,7 @@
 
 /* Of the session's user. mwsd and root always get through. */
 #define MAX_CALLERS 32
+#define RETRY_MS 1000
 
 struct control {
 	struct wl_event_loop *loop;
@@ -17,6 +18,10 @@ struct control {
 	int folder, socket;
 	struct wl_event_source *source;
 	struct wl_list callers;
+
+	/* A record that could not be written is tried again, since resuming needs it. */
+	const struct roster_record *unwritten;
+	struct wl_event_source *retry;
 };
 
 struct caller {
@@ -73,8 +78,15 @@ static int handle_connection(int socket, uint32_t mask, void *data)
 	return 0;
 }
 
-static bool enter_roster(struct control *control, const char *user,
-			 const struct roster_record *record, struct mws_error *error)
+static int handle_retry(void *data)
+{
+	struct control *control = data;
+	if (control->unwritten)
+		control_publish(control, control->unwritten);
+	return 0;
+}
+
+static bool enter_roster(struct control *control, const char *user, struct mws_error *error)
 {
 	const struct passwd *account = getpwnam(user);
 	if (!account)
@@ -88,8 +100,8 @@ static bool enter_roster(struct control *control, const char *user,
 		return false;
 	control->source = wl_event_loop_add_fd(control->loop, control->socket, WL_EVENT_READABLE,
 					       handle_connection, control);
-	return control->source ? roster_write(control->folder, record, control->owner, error)
-			       : mws_fail(error, "too many open files");
+	control->retry = wl_event_loop_add_timer(control->loop, handle_retry, control);
+	return (control->source && control->retry) || mws_fail(error, "too many open files");
 }
 
 struct control *control_create(struct wl_event_loop *loop, const char *user,
@@ -108,18 +120,30 @@ struct control *control_create(struct wl_event_loop *loop, const char *user,
 				     .folder = -1,
 				     .socket = -1 };
 	wl_list_init(&control->callers);
-	if (enter_roster(control, user, record, error))
-		return control;
-	control_destroy(control);
-	return NULL;
+	if (!enter_roster(control, user, error)) {
+		control_destroy(control);
+		return NULL;
+	}
+	control_publish(control, record);
+	return control;
 }
 
 void control_publish(struct control *control, const struct roster_record *record)
 {
+	if (!control || control->socket < 0)
+		return;
 	struct mws_error error;
-	if (control && control->socket >= 0 &&
-	    !roster_write(control->folder, record, control->owner, &error))
-		mws_log(MWS_LOG_ERROR, "%s", error.text);
+	bool written = roster_write(control->folder, record, control->owner, &error);
+	if (!written && !control->unwritten)
+		mws_log(MWS_LOG_ERROR, "%s; trying on", error.text);
+	control->unwritten = written ? NULL : record;
+	wl_event_source_timer_update(control->retry, written ? 0 : RETRY_MS);
+}
+
+void control_record_death(struct control *control, const char *cause)
+{
+	if (control && control->socket >= 0)
+		roster_write_epitaph(control->folder, control->id, cause);
 }
 
 void control_withdraw(struct control *control)
@@ -141,6 +165,8 @@ void control_destroy(struct control *control)
 	struct caller *caller, *next;
 	wl_list_for_each_safe(caller, next, &control->callers, link)
 		caller_destroy(caller);
+	if (control->retry)
+		wl_event_source_remove(control->retry);
 	if (control->folder >= 0)
 		close(control->folder);
 	free(control);

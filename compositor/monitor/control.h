@@ -16,6 +16,7 @@ struct control *control_create(struct wl_event_loop *loop, const char *user,
 /* Closes the callers' connections, which tells them that nothing of the session is left. */
 void control_destroy(struct control *control);
 
-/* These two do nothing to a null control, or to one that has withdrawn. */
+/* These do nothing to a null control, or to one that has withdrawn. record must outlast it. */
 void control_publish(struct control *control, const struct roster_record *record);
+void control_record_death(struct control *control, const char *cause);
 void control_withdraw(struct control *control);

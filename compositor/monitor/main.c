@@ -180,7 +180,9 @@ static void handle_session_closed(void *data)
 	monitor->gamepads = NULL;
 	peer_destroy(monitor->session);
 	monitor->session = NULL;
-	stop(monitor, "its compositor stopped");
+	const char *cause = "its compositor crashed, or was killed";
+	control_record_death(monitor->control, cause);
+	stop(monitor, cause);
 }
 
 static const struct peer_listener daemon_listener = { handle_daemon_message, handle_daemon_closed };

@@ -281,6 +281,15 @@ static bool session_init(struct session *session, bool is_greeter, struct mws_er
 		(is_greeter || prepare_environment(session, error));
 }
 
+static void report_orphaning(const struct attachment *attachment)
+{
+	struct mws_fault fault = { 0 };
+	mws_fatal(&fault, MWS_ERROR_SESSION, "session %u has ended: its monitor was killed",
+		  attachment->terms.session_id);
+	struct mws_msg msg = mws_fault_message(&fault);
+	peer_send(attachment->terminal, &msg);
+}
+
 static void session_finish(struct session *session)
 {
 	/* First, so that the session is off the list by the time that its terminal hears. */
@@ -293,6 +302,8 @@ static void session_finish(struct session *session)
 	session->target.sound = NULL;
 	struct attachment *attachment = get_attachment(session);
 	if (attachment) {
+		if (session->orphaned)
+			report_orphaning(attachment);
 		attachment_say_goodbye(attachment);
 		drop_attachment(attachment);
 	}

@@ -33,6 +33,7 @@ session_sources = xwayland_sources + files(
 	'native/programs.c',
 	'native/readback.c',
 	'native/renderer.c',
+	'orphans.c',
 	'outputs.c',
 	'pipes.c',
 	'pointer.c',
