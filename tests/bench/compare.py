@@ -17,6 +17,7 @@ import bulk
 import chart
 import demos
 import display
+import endurance
 import everyday
 import games
 import screens
@@ -37,6 +38,7 @@ class Measurement(NamedTuple):
     links: list[str]
     peers: list[str]
     seconds: float = 4
+    only_if_named: bool = False
 
 
 MEASUREMENTS = {
@@ -66,6 +68,8 @@ MEASUREMENTS = {
     "layer": Measurement(games.layer, ["lan"], ["mws"]),
     "resume": Measurement(sessions.resume, ["lan", "wan"], ["mws"]),
     "detached": Measurement(sessions.detached, ["lan"], ["mws"], 10),
+    "churn": Measurement(endurance.churn, ["lan"], ["mws"], only_if_named=True),
+    "soak": Measurement(endurance.soak, ["wan"], ["mws"], 1800, only_if_named=True),
     "breakout": Measurement(demos.breakout, ["wan"], ["mws"], 5),
     "cube": Measurement(demos.cube, ["lan"], ["mws"], 10),
     "sweep": Measurement(display.echo_video, SWEEP, ["mws"], 3),
@@ -143,7 +147,8 @@ def plan(settings):
         if missing := PEERS[name].missing():
             print(f"leaving out {name}: {', '.join(missing)} not installed", file=sys.stderr)
     planned = {}
-    for name in settings.measurement or MEASUREMENTS:
+    quick = [name for name, m in MEASUREMENTS.items() if not m.only_if_named]
+    for name in settings.measurement or quick:
         usual = MEASUREMENTS[name].peers
         able = [*DISPLAYS, "local"] if MEASUREMENTS[name].run.__module__ == "display" else usual
         asked = settings.peer or usual
@@ -189,7 +194,7 @@ def parse_arguments():
     parser = argparse.ArgumentParser(
         "contrib/bench",
         description=__doc__,
-        epilog="measurements (by default, all):\n" + "\n".join(summaries),
+        epilog="measurements (by default, all but the longest):\n" + "\n".join(summaries),
         formatter_class=argparse.RawDescriptionHelpFormatter,
     )
     add = parser.add_argument
@@ -204,6 +209,7 @@ def parse_arguments():
     )
     add("--change", action="append", type=change, default=[], help="as in 2:mbit=5, after 2 s")
     add("--seconds", type=float, help="the length of each timed part")
+    add("--rounds", type=int, default=1000, help="of churn")
     add("--runs", type=int, default=1, help="give the median of this many")
     add("--chart", type=Path, help="also draw the main figures into this SVG file")
     add("--warm-up", type=float, default=1.5, help="seconds before it")
