@@ -108,7 +108,7 @@ executable(
 executable(
 	'mws-exec',
 	'session/keeper.c',
-	dependencies: [nest_logic, wire],
+	dependencies: [ipc, nest_logic],
 	install: true,
 	install_dir: helper_dir,
 )

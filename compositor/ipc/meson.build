@@ -4,6 +4,7 @@ ipc = declare_dependency(
 		'mws-ipc',
 		'activation.c',
 		'descendants.c',
+		'descriptors.c',
 		'helper.c',
 		'peer.c',
 		'privilege.c',

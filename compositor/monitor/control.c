@@ -1,5 +1,6 @@
 #include "compositor/monitor/control.h"
 
+#include "compositor/ipc/descriptors.h"
 #include "compositor/ipc/helper.h"
 #include <stdlib.h>
 #include <sys/socket.h>
@@ -61,7 +62,7 @@ static bool may_call(const struct control *control, int fd, bool *trusted)
 static int handle_connection(int socket, uint32_t mask, void *data)
 {
 	struct control *control = data;
-	int fd = accept4(socket, NULL, NULL, SOCK_CLOEXEC);
+	int fd = descriptors_accept(socket);
 	if (fd < 0)
 		return 0;
 	bool trusted;

@@ -3,6 +3,7 @@
  * its state, ends it when its time is up, and leaves no process or file behind. It outlives mwsd.
  */
 #include "compositor/ipc/descendants.h"
+#include "compositor/ipc/descriptors.h"
 #include "compositor/ipc/helper.h"
 #include "compositor/monitor/account.h"
 #include "compositor/monitor/control.h"
@@ -269,6 +270,7 @@ int main(int argc, char **argv)
 	}
 	/* Whoever reads the log may go away first. */
 	signal(SIGPIPE, SIG_IGN);
+	descriptors_keep_spare();
 	struct mws_error error = { "mwsd is not there" };
 	struct wl_event_loop *loop = wl_event_loop_create();
 	struct monitor monitor = {

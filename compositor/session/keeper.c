@@ -4,6 +4,7 @@
  * So the session can tell when a program that forked into the background, as Kate does, has
  * really gone, without waiting for D-Bus services and the like that the command did not start.
  */
+#include "compositor/ipc/descriptors.h"
 #include "compositor/nest/command.h"
 #include "protocol/util/process.h"
 #include "protocol/wire/channel.h"
@@ -58,6 +59,7 @@ int main(int argc, char **argv)
 	if (!session || prctl(PR_SET_CHILD_SUBREAPER, 1) < 0)
 		return EXIT_FAILURE;
 
+	descriptors_restore_limit();
 	struct mws_error error;
 	pid_t shell = start_shell(argv[1], &error);
 	/* The pipes must end when the command closes them, not when we exit. */

@@ -4,6 +4,7 @@
  */
 #include "compositor/ipc/confine.h"
 #include "compositor/ipc/descendants.h"
+#include "compositor/ipc/descriptors.h"
 #include "compositor/session/attachment.h"
 #include "compositor/session/bus.h"
 #include "compositor/session/desk_files.h"
@@ -331,6 +332,9 @@ int main(int argc, char **argv)
 	mws_log_init("mws-session", MWS_LOG_INFO);
 	wlr_log_init(WLR_ERROR, handle_wlroots_log);
 	signal(SIGPIPE, SIG_IGN);
+	/* Every connection and buffer of every program takes one. */
+	descriptors_raise_limit();
+	descriptors_keep_spare();
 
 	static struct session session = { .bus.socket = -1 };
 	bool is_greeter = argc == 2 && strcmp(argv[1], "--greeter") == 0;

@@ -2,6 +2,7 @@
 
 #include "compositor/audio/sockets.h"
 #include "compositor/ipc/activation.h"
+#include "compositor/ipc/descriptors.h"
 #include "compositor/ipc/helper.h"
 #include "compositor/session/hook.h"
 #include <limits.h>
@@ -173,7 +174,7 @@ static int handle_restart_timer(void *data)
 static int handle_program(int fd, uint32_t mask, void *data)
 {
 	/* Turned away, it fails at once instead of waiting. */
-	int program = start_helper(data) ? -1 : accept4(fd, NULL, NULL, SOCK_CLOEXEC);
+	int program = start_helper(data) ? -1 : descriptors_accept(fd);
 	if (program >= 0)
 		close(program);
 	return 0;

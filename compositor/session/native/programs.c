@@ -1,5 +1,6 @@
 #include "compositor/session/native/programs.h"
 
+#include "compositor/ipc/descriptors.h"
 #include "compositor/session/hook.h"
 #include "protocol/trust/local_socket.h"
 #include <stdio.h>
@@ -83,7 +84,7 @@ static void turn_away(struct peer *peer)
 static int handle_connection(int socket, uint32_t mask, void *data)
 {
 	struct programs *programs = data;
-	int fd = accept4(socket, NULL, NULL, SOCK_CLOEXEC);
+	int fd = descriptors_accept(socket);
 	if (fd < 0)
 		return 0;
 	struct ucred caller;
