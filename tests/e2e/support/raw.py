@@ -1,4 +1,4 @@
-"""A terminal that sends any bytes at all, through real SCTP, TLS and seals."""
+"""A terminal and a host that send any bytes at all, through real SCTP, TLS and seals."""
 
 import base64
 import struct
@@ -36,17 +36,7 @@ def exec_request(command, exec_id=1):
     return message(EXEC_REQUEST, struct.pack(">I", exec_id) + string(command.encode(), 2))
 
 
-class RawTerminal:
-    """It has the device and the user's key of `terminal`."""
-
-    def __init__(self, terminal):
-        self.terminal = terminal
-        target = terminal.workstation
-        self.process = terminal.host.start(
-            "mws-raw-terminal", target.address, target.port, stdin=subprocess.PIPE
-        )
-        self.binding, self.host_key = self.process.out.expect(r"secured (\S+) (\S+)").groups()
-
+class RawPeer:
     def send(self, data, stream=0):
         self.process.stdin.write(f"{stream} {data.hex()}\n".encode())
         self.process.stdin.flush()
@@ -69,6 +59,28 @@ class RawTerminal:
 
     def expect_close(self):
         assert self.process.out.expect("ended (.*)")[1] == "the connection was closed"
+
+
+class RawHost(RawPeer):
+    """Serves one terminal, which takes it as `via`."""
+
+    address = "127.0.0.1"
+
+    def __init__(self, host):
+        self.process = host.start("mws-raw-peer", "host", stdin=subprocess.PIPE, bufsize=0)
+        self.port = int(self.process.out.expect(r"port (\d+)")[1])
+
+
+class RawTerminal(RawPeer):
+    """It has the device and the user's key of `terminal`."""
+
+    def __init__(self, terminal):
+        self.terminal = terminal
+        target = terminal.workstation
+        self.process = terminal.host.start(
+            "mws-raw-peer", target.address, target.port, stdin=subprocess.PIPE
+        )
+        self.binding, self.host_key = self.process.out.expect(r"secured (\S+) (\S+)").groups()
 
     def greet(self, capabilities=0):
         self.send(query(capabilities))

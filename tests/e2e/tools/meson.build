@@ -72,7 +72,8 @@ shared_module(
 	dependencies: [dependency('wlroots-0.18'), util, wayland_server],
 )
 
-executable('mws-raw-terminal', 'raw-terminal.c', dependencies: [transport, trust])
+executable('mws-raw-peer', 'raw-peer.c', dependencies: [transport, trust])
+shared_module('mws-wall-clock', 'wall-clock.c', name_prefix: '')
 executable('mws-native', 'native.c', dependencies: mws)
 
 executable('mws-sandbox-probe', 'sandbox-probe.c', dependencies: sandbox)

@@ -10,7 +10,7 @@
 #include <unistd.h>
 
 enum {
-	SURFACE_COUNT = 32,
+	SURFACE_COUNT = 1100,
 };
 
 static struct surface surfaces[SURFACE_COUNT];
