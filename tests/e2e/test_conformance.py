@@ -227,8 +227,9 @@ def test_error_handling(dial):
     assert foot.resume().finish()[1] == ["intact"]
 
 
-def test_the_list_names_only_tests_that_exist():
-    named = re.findall(r"`([\w/]+):(\w+)`", (SOURCE / "docs/conformance.md").read_text())
+@pytest.mark.parametrize("page", ["conformance.md", "limits.md"])
+def test_the_list_names_only_tests_that_exist(page):
+    named = re.findall(r"`([\w/]+):(\w+)`", (SOURCE / "docs" / page).read_text())
     assert named
     for place, name in named:
         path = f"unit/{place}.c" if "/" in place else f"e2e/test_{place}.py"
