@@ -5,4 +5,5 @@ endif
 
 subdir('bench')
 subdir('unit')
+subdir('fuzz')
 subdir('e2e/tools')
