@@ -143,3 +143,10 @@ bool lists_admit_key(const struct mws_msg_check_begin *rules, const struct passw
 		(mws_ssh_key_is_usable(key) ||
 		 mws_fail(refusal, "it is too weak, or of a kind that is not supported"));
 }
+
+bool lists_find(struct mws_path *path, const char *name, bool strict, const struct passwd *account,
+		struct mws_error *refusal)
+{
+	return expand(path, mws_text(name), account, refusal) &&
+		resolve(path, account, strict, refusal);
+}
