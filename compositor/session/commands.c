@@ -21,7 +21,8 @@ struct command {
 	struct wl_list link;
 	struct commands *commands;
 	uint32_t id;
-	struct pipes *pipes; /* null for one that mwsctl runs */
+	bool is_app;
+	struct pipes *pipes; /* null for one that mwsctl runs, and for a desktop entry's */
 	/* mws-exec, which reports with MWS_EXEC_RESULT and exits after the last descendant. */
 	struct peer *keeper;
 	pid_t keeper_pid;
@@ -102,8 +103,8 @@ static const struct peer_listener keeper_listener = {
 	.closed = handle_keeper_closed,
 };
 
-static bool start_keeper(struct command *command, struct mws_bytes line, const int stdio[3],
-			 struct mws_error *error)
+static bool start_keeper(struct command *command, char *helper, struct mws_bytes line,
+			 const int stdio[3], struct mws_error *error)
 {
 	int ends[2];
 	if (socketpair(AF_UNIX, SOCK_STREAM | SOCK_CLOEXEC, 0, ends) < 0)
@@ -114,10 +115,10 @@ static bool start_keeper(struct command *command, struct mws_bytes line, const i
 	char *path = NULL;
 	if (!command->keeper || !text)
 		mws_fail(error, "out of memory");
-	else if ((path = process_find_helper("mws-exec", error)))
+	else if ((path = process_find_helper(helper, error)))
 		command->keeper_pid = process_spawn(
 			&(struct process_spec){ .program = path,
-						.argv = (char *[]){ "mws-exec", text, NULL },
+						.argv = (char *[]){ helper, text, NULL },
 						.fds = { stdio[0], stdio[1], stdio[2], ends[1] } },
 			error);
 	free(path);
@@ -153,8 +154,8 @@ static struct command *command_create(struct commands *commands, uint32_t id,
 	return command;
 }
 
-/* The command may be gone when this returns. */
-static void launch(struct command *command, struct mws_bytes line, const int stdio[3])
+/* helper is mws-exec, or becomes it. The command may be gone when this returns. */
+static void launch(struct command *command, char *helper, struct mws_bytes line, const int stdio[3])
 {
 	struct commands *commands = command->commands;
 	if (!commands->used)
@@ -163,7 +164,7 @@ static void launch(struct command *command, struct mws_bytes line, const int std
 	commands->used = true;
 	wl_signal_emit_mutable(&commands->events.add, NULL);
 	struct mws_error error;
-	if (!start_keeper(command, line, stdio, &error))
+	if (!start_keeper(command, helper, line, stdio, &error))
 		wind_up(command, error.text);
 }
 
@@ -183,7 +184,7 @@ static bool start(struct commands *commands, const struct mws_msg_exec_request *
 	else if (pipes)
 		pipes_attach(pipes, taken_up ? commands->terminal : NULL);
 	if (pipes)
-		launch(command, request->command, stdio);
+		launch(command, "mws-exec", request->command, stdio);
 	else
 		command_destroy(command);
 	for (int i = 0; i < 3; i++)
@@ -221,7 +222,7 @@ void commands_run(struct commands *commands, struct mws_bytes line, int fd)
 		peer_create(commands->loop, fd, MWS_MAX_MESSAGE_SIZE, &runner_listener, command);
 	if (command) {
 		command->runner = runner;
-		launch(command, line, (int[]){ -1, -1, -1 });
+		launch(command, "mws-exec", line, (int[]){ -1, -1, -1 });
 	} else if (runner) {
 		struct mws_msg refusal = mws_fault_message(&fault);
 		peer_send(runner, &refusal);
@@ -229,8 +230,38 @@ void commands_run(struct commands *commands, struct mws_bytes line, int fd)
 	}
 }
 
+static bool start_app(struct commands *commands, const struct mws_msg_app_start *request,
+		      struct mws_fault *fault)
+{
+	struct command *command = find(commands, request->exec_id);
+	/* The link was lost before the terminal had its answer. */
+	if (command && command->is_app) {
+		command->taken_up = true;
+		send_result(command);
+		return true;
+	}
+	if ((command = command_create(commands, request->exec_id, fault))) {
+		command->is_app = command->taken_up = true;
+		launch(command, "mws-launch", request->id, (int[]){ -1, -1, -1 });
+	} else if (fault->code == MWS_ERROR_RESOURCE && !fault->fatal) {
+		/* An error would not say which of several programs it is about. */
+		peer_send(commands->terminal,
+			  &(struct mws_msg){ .type = MWS_EXEC_RESULT,
+					     .exec_result = { request->exec_id, MWS_EXEC_FAILED, 0,
+							      mws_text(fault->error.text) } });
+	} else {
+		return false;
+	}
+	return true;
+}
+
 bool commands_handle(struct commands *commands, const struct mws_msg *msg, struct mws_fault *fault)
 {
+	if (msg->type == MWS_APPS_REQUEST)
+		return catalogue_start(&commands->catalogue, commands->loop, commands->terminal,
+				       &msg->apps_request, fault);
+	if (msg->type == MWS_APP_START)
+		return start_app(commands, &msg->app_start, fault);
 	if (msg->type == MWS_EXEC_REQUEST)
 		return start(commands, &msg->exec_request, true, fault);
 	/* Every one of these messages starts with its command. */
@@ -249,6 +280,7 @@ bool commands_handle(struct commands *commands, const struct mws_msg *msg, struc
 
 void commands_attach(struct commands *commands, struct peer *terminal, bool stdio)
 {
+	catalogue_stop(&commands->catalogue);
 	commands->terminal = terminal;
 	commands->stdio = stdio;
 	struct command *command;
@@ -290,5 +322,6 @@ void commands_finish(struct commands *commands)
 	struct command *command, *next;
 	wl_list_for_each_safe(command, next, &commands->list, link)
 		command_destroy(command);
+	catalogue_stop(&commands->catalogue);
 	source_clear(&commands->patience);
 }

@@ -1,7 +1,7 @@
 /* The commands that run in a session. Each lasts until its last descendant has gone. */
 #pragma once
 
-#include "compositor/ipc/peer.h"
+#include "compositor/session/catalogue.h"
 
 struct commands {
 	struct wl_list list;
@@ -17,6 +17,7 @@ struct commands {
 	bool stdio;
 	struct wl_event_source *patience;
 	uint32_t server_ids_used;
+	struct catalogue catalogue;
 };
 
 bool commands_init(struct commands *commands, struct wl_event_loop *loop);
@@ -30,7 +31,7 @@ void commands_finish(struct commands *commands);
 void commands_attach(struct commands *commands, struct peer *terminal, bool stdio);
 /* No terminal will return for them. */
 void commands_release(struct commands *commands);
-/* Any of the terminal's MWS_EXEC messages. */
+/* Any of the terminal's MWS_EXEC messages, MWS_APPS_REQUEST or MWS_APP_START. */
 bool commands_handle(struct commands *commands, const struct mws_msg *msg, struct mws_fault *fault);
 
 /* Starts the session's main command, for the terminal to take up. */
