@@ -2,6 +2,7 @@
 
 #include "client/mwsc/command.h"
 #include "client/mwsc/connection.h"
+#include "client/mwsc/menu/menu.h"
 #include "protocol/util/options.h"
 #include "protocol/wire/session_table.h"
 #include <stdlib.h>
@@ -10,8 +11,42 @@ struct errand {
 	const struct options *options;
 	struct connection *connection;
 	struct mws_error *failure;
+	struct catalogue catalogue;
 	bool done;
 };
+
+static bool wants_apps(const struct options *options)
+{
+	return options->errand == OPTIONS_APPS || options->errand == OPTIONS_INSTALL_APPS;
+}
+
+bool errand_is_asked(const struct options *options)
+{
+	return options->errand == OPTIONS_LIST || options->errand == OPTIONS_END ||
+		wants_apps(options);
+}
+
+static void ask_for_apps(struct errand *errand)
+{
+	struct mws_msg request = menu_make_request(errand->options);
+	errand->done = !menu_check_host(
+		errand->options,
+		mws_client_get_capabilities(connection_get_client(errand->connection)),
+		errand->failure);
+	if (!errand->done)
+		connection_send(errand->connection, &request);
+}
+
+static bool take_apps(struct errand *errand, const struct mws_msg *msg, struct mws_fault *fault)
+{
+	if (!catalogue_handle(&errand->catalogue, msg, fault))
+		return false;
+	errand->done = errand->catalogue.whole;
+	if (errand->done && msg->apps_end.failure.size)
+		mws_fail(errand->failure, "%s cannot list its programs: %.*s",
+			 errand->options->target.host, MWS_TEXT_ARGS(msg->apps_end.failure));
+	return true;
+}
 
 static void list(struct errand *errand)
 {
@@ -34,6 +69,8 @@ static void handle_attached(void *data, uint32_t session_id, uint32_t seat_id,
 	connection_let_go(errand->connection);
 	if (options->errand == OPTIONS_LIST) {
 		list(errand);
+	} else if (wants_apps(options)) {
+		ask_for_apps(errand);
 	} else if (options->session_id == session_id) {
 		/* It did not exist until this login. */
 		mws_fail(errand->failure, "%s says: there is no session %u", options->target.host,
@@ -49,6 +86,9 @@ static void handle_attached(void *data, uint32_t session_id, uint32_t seat_id,
 static bool handle_message(void *data, const struct mws_msg *msg, struct mws_fault *fault)
 {
 	struct errand *errand = data;
+	if (wants_apps(errand->options) &&
+	    (msg->type == MWS_APP_ENTRY || msg->type == MWS_APP_ICON || msg->type == MWS_APPS_END))
+		return take_apps(errand, msg, fault);
 	if (msg->type == MWS_ERROR)
 		mws_fail(errand->failure, "%s says: %.*s", errand->options->target.host,
 			 MWS_TEXT_ARGS(msg->error.description));
@@ -89,5 +129,14 @@ int errand_run(const struct options *options, const struct mws_identity *device,
 			handle_ended(&errand, &(struct mws_error){ "stopped by a signal" });
 	}
 	connection_destroy(errand.connection);
+	if (wants_apps(options) && !*failure->text) {
+		if (!errand.catalogue.whole)
+			mws_fail(failure, "the session ended before its programs were listed");
+		else if (options->errand == OPTIONS_APPS)
+			menu_list(options, &errand.catalogue, failure);
+		else
+			menu_install(options, &errand.catalogue, failure);
+	}
+	catalogue_finish(&errand.catalogue);
 	return *failure->text ? COMMAND_STATUS_FAILED : EXIT_SUCCESS;
 }

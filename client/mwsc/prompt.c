@@ -1,6 +1,6 @@
 #include "client/mwsc/prompt.h"
 
-#include "protocol/util/subprocess.h"
+#include "protocol/util/process.h"
 #include <errno.h>
 #include <fcntl.h>
 #include <signal.h>
@@ -11,6 +11,9 @@
 #include <termios.h>
 #include <unistd.h>
 
+#define OWN_ASKPASS "mwsc-ask"
+#define SYSTEM_ASKPASS "/usr/bin/ssh-askpass"
+
 struct prompt {
 	int fd; /* the terminal, or what askpass prints */
 	pid_t askpass; /* 0 on the terminal */
@@ -19,6 +22,28 @@ struct prompt {
 	char text[1024];
 	size_t size;
 };
+
+static bool is_set(const char *variable)
+{
+	const char *value = getenv(variable);
+	return value && *value;
+}
+
+void prompt_provide_askpass(bool preferred)
+{
+	bool has_wayland = is_set("WAYLAND_DISPLAY");
+	if (!has_wayland && !is_set("DISPLAY"))
+		return;
+	if (preferred)
+		setenv("SSH_ASKPASS_REQUIRE", "prefer", false);
+	if (is_set("SSH_ASKPASS"))
+		return;
+	struct mws_error ignored;
+	char *own = has_wayland ? process_find_helper(OWN_ASKPASS, &ignored) : NULL;
+	if (own || access(SYSTEM_ASKPASS, X_OK) == 0)
+		setenv("SSH_ASKPASS", own ? own : SYSTEM_ASKPASS, true);
+	free(own);
+}
 
 static bool ask_on_terminal(struct prompt *prompt, const char *question, bool secret)
 {
@@ -34,14 +59,16 @@ static bool ask_on_terminal(struct prompt *prompt, const char *question, bool se
 	return true;
 }
 
-static bool ask_through(struct prompt *prompt, char *program, const char *question,
+static bool ask_through(struct prompt *prompt, char *program, const char *question, bool secret,
 			struct mws_error *error)
 {
 	int ends[2];
 	if (pipe2(ends, O_CLOEXEC) < 0)
 		return mws_fail(error, "cannot start %s: %s", program, strerror(errno));
+	bool shows_answer = !secret && strcmp(basename(program), OWN_ASKPASS) == 0;
 	struct process_spec spec = { .program = program,
-				     .argv = (char *[]){ program, (char *)question, NULL },
+				     .argv = (char *[]){ program, (char *)question,
+							 shows_answer ? "visible" : NULL, NULL },
 				     .fds = { -1, ends[1], STDERR_FILENO, -1 } };
 	prompt->fd = ends[0];
 	prompt->askpass = process_spawn(&spec, error);
@@ -61,7 +88,7 @@ static bool start(struct prompt *prompt, const char *question, bool secret, stru
 		 (has_display && strcasecmp(rule, "prefer") == 0));
 	if (!askpass_first && ask_on_terminal(prompt, question, secret))
 		return true;
-	return has_askpass ? ask_through(prompt, program, question, error)
+	return has_askpass ? ask_through(prompt, program, question, secret, error)
 			   : mws_fail(error, "there is no terminal to ask on, and no SSH_ASKPASS");
 }
 

@@ -5,6 +5,12 @@
 
 struct prompt;
 
+/*
+ * Sets SSH_ASKPASS, for us and for ssh, if there is a desktop and the user has not. With preferred,
+ * it is used even if there is a terminal: one that came from a launcher may be out of sight.
+ */
+void prompt_provide_askpass(bool preferred);
+
 /* Null if there is no way to ask. */
 struct prompt *prompt_create(const char *question, bool secret, struct mws_error *error);
 /* Puts the terminal back as it was, and wipes the answer. */

@@ -5,6 +5,9 @@
 #include "client/mwsc/desk/desk.h"
 #include "client/mwsc/display/display.h"
 #include "client/mwsc/gamepads/gamepads.h"
+#include "client/mwsc/menu/badges.h"
+#include "client/mwsc/menu/launcher.h"
+#include "client/mwsc/menu/menu.h"
 #include "client/mwsc/sound/sound.h"
 #include "client/mwsc/stats.h"
 #include <signal.h>
@@ -25,7 +28,8 @@ enum {
 	AT_DISPLAY,
 	AT_COMMAND = AT_DISPLAY + DISPLAY_FD_COUNT,
 	AT_DESK = AT_COMMAND + COMMAND_FD_COUNT,
-	AT_CONNECTION = AT_DESK + DESK_FD_COUNT,
+	AT_LAUNCHER = AT_DESK + DESK_FD_COUNT,
+	AT_CONNECTION = AT_LAUNCHER + LAUNCHER_FD_COUNT,
 	FD_COUNT = AT_CONNECTION + CONNECTION_FD_COUNT,
 };
 
@@ -35,6 +39,8 @@ struct terminal {
 	enum connection_health health;
 	uint32_t session_id; /* 0 until attached, and at the greeter */
 	struct command *command; /* null if the session has none for us */
+	struct launcher *launcher; /* in its place, with --app */
+	struct badges *badges;
 	struct display *display; /* null if there is none, for the reason below */
 	struct mws_error no_display;
 	struct desk *desk; /* null for a screenshot */
@@ -160,6 +166,16 @@ static void replace_command(struct terminal *terminal, const char *line)
 		leave(terminal, &error);
 }
 
+static void start_apps(struct terminal *terminal)
+{
+	const struct mws_client *client = connection_get_client(terminal->connection);
+	struct mws_error error;
+	if (menu_check_host(terminal->options, mws_client_get_capabilities(client), &error))
+		launcher_attach(terminal->launcher);
+	else
+		leave(terminal, &error);
+}
+
 static void handle_attached(void *data, uint32_t session_id, uint32_t seat_id,
 			    enum connection_arrival arrival)
 {
@@ -198,7 +214,9 @@ static void handle_attached(void *data, uint32_t session_id, uint32_t seat_id,
 			     &(struct mws_msg){ .type = MWS_SESSION_KEEP,
 						.session_keep = { session_id } });
 	/* A screenshot only looks: it leaves a resumed command's input and output alone. */
-	if (arrival == CONNECTION_NEW && options->command)
+	if (terminal->launcher)
+		start_apps(terminal);
+	else if (arrival == CONNECTION_NEW && options->command)
 		replace_command(terminal, options->command);
 	else if (arrival == CONNECTION_MOVED && !options->screenshot)
 		replace_command(terminal, NULL);
@@ -220,6 +238,8 @@ static void handle_health(void *data, enum connection_health health)
 	else if (health == CONNECTION_WELL && mws_log_has_room())
 		mws_log(MWS_LOG_INFO, "reconnected to %s", host);
 	terminal->health = health;
+	if (terminal->launcher)
+		launcher_set_waiting(terminal->launcher, health != CONNECTION_WELL);
 	if (health == CONNECTION_DOWN)
 		sound_attach(terminal->sound, NULL);
 	if (!terminal->display || terminal->display_done)
@@ -238,7 +258,7 @@ static void handle_refusal(struct terminal *terminal, const struct mws_msg_error
 	if (refusal->offending_type == MWS_EXEC_ATTACH && terminal->command)
 		command_cut_off(terminal->command);
 	/* Others are everyday races, such as input for a window that has just closed. */
-	if (refusal->offending_type == MWS_EXEC_REQUEST)
+	if (refusal->offending_type == MWS_EXEC_REQUEST || refusal->offending_type == MWS_APP_START)
 		leave(terminal, &error);
 	else
 		mws_log(refusal->error_code == MWS_ERROR_RESOURCE ? MWS_LOG_INFO : MWS_LOG_DEBUG,
@@ -268,6 +288,10 @@ static bool handle_message(void *data, const struct mws_msg *msg, struct mws_fau
 	struct terminal *terminal = data;
 	if (terminal->leaving)
 		return true;
+	if (msg->type == MWS_EXEC_RESULT && terminal->launcher) {
+		launcher_handle(terminal->launcher, &msg->exec_result);
+		return true;
+	}
 	switch (msg->type) {
 	case MWS_EXEC_RESULT:
 	case MWS_EXEC_DATA:
@@ -305,7 +329,7 @@ static bool handle_message(void *data, const struct mws_msg *msg, struct mws_fau
 			mws_sound_handle(sound_get_wire(terminal->sound), msg, mws_now_us(), fault);
 	if (terminal->display)
 		return terminal->display_done || terminal->released ||
-			display_handle(terminal->display, msg, fault);
+			badges_pass(terminal->badges, terminal->display, msg, fault);
 	if (msg->type == MWS_WINDOW_CREATED && !terminal->told_of_no_display) {
 		terminal->told_of_no_display = true;
 		mws_log(MWS_LOG_ERROR,
@@ -376,6 +400,10 @@ static void turn(struct terminal *terminal, int signal_fd)
 	deadline_us = MWS_MIN(deadline_us, sound_us);
 	fds[AT_GAMEPADS] = gamepads_prepare(terminal->gamepads,
 					    has_display && display_has_keyboard(terminal->display));
+	int64_t launcher_us = terminal->launcher
+		? launcher_prepare(terminal->launcher, &fds[AT_LAUNCHER])
+		: MWS_NEVER;
+	deadline_us = MWS_MIN(deadline_us, launcher_us);
 	/* After those, since this sends what they have queued. */
 	int64_t connection_us = connection_prepare(terminal->connection, &fds[AT_CONNECTION]);
 	if (terminal->command)
@@ -395,6 +423,8 @@ static void turn(struct terminal *terminal, int signal_fd)
 		command_dispatch(terminal->command, &fds[AT_COMMAND]);
 	if (terminal->desk)
 		desk_dispatch(terminal->desk, &fds[AT_DESK]);
+	if (terminal->launcher)
+		launcher_dispatch(terminal->launcher, &fds[AT_LAUNCHER]);
 	connection_dispatch(terminal->connection, &fds[AT_CONNECTION]);
 	if (fds[AT_SIGNAL].revents)
 		handle_signal(terminal, signal_fd);
@@ -464,6 +494,12 @@ int terminal_run(const struct options *options, const struct mws_identity *devic
 				     .parting_deadline_us = MWS_NEVER,
 				     .failure = failure };
 	*failure->text = '\0';
+	if (options->errand == OPTIONS_APP) {
+		terminal.launcher =
+			launcher_create(options, signal_fd, send_message, &terminal, failure);
+		if (!terminal.launcher)
+			return *failure->text ? COMMAND_STATUS_FAILED : EXIT_SUCCESS;
+	}
 	terminal.sound = sound_create(options, send_message, &terminal);
 	terminal.gamepads = gamepads_create(options->values.gamepads, send_message, &terminal);
 	/* Early, so that its first packet travels while the display is being opened. */
@@ -473,10 +509,13 @@ int terminal_run(const struct options *options, const struct mws_identity *devic
 	else
 		mws_fail(failure, "out of memory");
 	if (!terminal.connection) {
+		launcher_destroy(terminal.launcher, failure);
 		gamepads_destroy(terminal.gamepads);
 		sound_destroy(terminal.sound);
 		return COMMAND_STATUS_FAILED;
 	}
+	if (terminal.launcher)
+		terminal.badges = badges_create(options->menu.host);
 	if (!open_display(&terminal))
 		leave(&terminal, &terminal.no_display);
 	if (!options->screenshot)
@@ -493,5 +532,6 @@ int terminal_run(const struct options *options, const struct mws_identity *devic
 	gamepads_destroy(terminal.gamepads);
 	int status = exit_status(&terminal);
 	command_destroy(terminal.command);
-	return status;
+	badges_destroy(terminal.badges);
+	return launcher_destroy(terminal.launcher, failure) ? status : COMMAND_STATUS_FAILED;
 }
