@@ -126,6 +126,19 @@ executable(
 	install_dir: helper_dir,
 )
 
+subdir('apps')
+
+executable(
+	'mws-apps',
+	'apps/icons.c',
+	'apps/list.c',
+	dependencies: [dependency('gdk-pixbuf-2.0'), entries, zstd],
+	install: true,
+	install_dir: helper_dir,
+)
+
+executable('mws-launch', 'apps/launch.c', dependencies: entries, install: true, install_dir: helper_dir)
+
 subdir('greeter')
 
 executable(

@@ -3,6 +3,8 @@
 #include "client/mwsc/command.h"
 #include "client/mwsc/enroll.h"
 #include "client/mwsc/errand.h"
+#include "client/mwsc/menu/menu.h"
+#include "client/mwsc/prompt.h"
 #include "client/mwsc/terminal.h"
 #include "protocol/transport/keylog.h"
 #include "protocol/util/options.h"
@@ -34,8 +36,8 @@ static int run(const struct options *options, const struct mws_identity *device,
 	}
 	signal(SIGPIPE, SIG_IGN);
 	sigprocmask(SIG_BLOCK, &set, NULL);
-	bool is_errand = options->errand == OPTIONS_LIST || options->errand == OPTIONS_END;
-	int status = (is_errand ? errand_run : terminal_run)(options, device, signal_fd, failure);
+	int status = (errand_is_asked(options) ? errand_run : terminal_run)(options, device,
+									    signal_fd, failure);
 	sigprocmask(SIG_UNBLOCK, &set, NULL);
 	close(signal_fd);
 	return status;
@@ -56,6 +58,9 @@ static int act(const struct options *options, struct mws_error *failure)
 		return print("mwsc " MWS_VERSION, "\n", failure);
 	if (options->verbose)
 		mws_log_init("mwsc", MWS_LOG_DEBUG);
+	if (options->errand == OPTIONS_REMOVE_APPS)
+		return menu_remove(options, failure) ? EXIT_SUCCESS : COMMAND_STATUS_FAILED;
+	prompt_provide_askpass(options->errand == OPTIONS_APP);
 
 	/* A job that was abandoned may still be inside OpenSSL when we exit. */
 	OPENSSL_init_crypto(OPENSSL_INIT_NO_ATEXIT, NULL);

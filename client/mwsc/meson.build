@@ -1,6 +1,7 @@
 # All that needs no display, which the unit tests link too.
+parts_dependencies = [dependency('libpng'), dependency('libxxhash'), desk, terminal_side, zstd]
 mwsc_parts = declare_dependency(
-	dependencies: [desk, terminal_side],
+	dependencies: parts_dependencies,
 	link_with: static_library(
 		'mwsc-parts',
 		'choice.c',
@@ -14,12 +15,18 @@ mwsc_parts = declare_dependency(
 		'desk/tray_menu.c',
 		'enroll.c',
 		'errand.c',
+		'menu/catalogue.c',
+		'menu/entry.c',
+		'menu/launcher.c',
+		'menu/meeting.c',
+		'menu/menu.c',
+		'menu/shelf.c',
 		'options.c',
 		'prompt.c',
 		'pump.c',
 		'route.c',
 		'stats.c',
-		dependencies: [desk, terminal_side],
+		dependencies: parts_dependencies,
 	),
 )
 
@@ -31,6 +38,7 @@ executable(
 	'mwsc',
 	'gamepads/gamepads.c',
 	'main.c',
+	'menu/badges.c',
 	'sound/sound.c',
 	'sound/stream.c',
 	'terminal.c',
@@ -56,3 +64,13 @@ executable(
 	install: true,
 	install_dir: helper_dir,
 )
+
+if is_variable('toolkit')
+	executable(
+		'mwsc-ask',
+		'ask/main.c',
+		dependencies: toolkit,
+		install: true,
+		install_dir: helper_dir,
+	)
+endif

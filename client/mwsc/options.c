@@ -22,6 +22,8 @@ const char options_usage[] =
 	"       mwsc [options] -h host [[-c] command ...]\n"
 	"       mwsc [options] -l [[-c] command ...]\n"
 	"       mwsc [options] --list | --resume[=ID] | --end=ID [user@]host\n"
+	"       mwsc [options] --apps | --app=ID [user@]host\n"
+	"       mwsc [options] --install-apps | --remove-apps [user@]host [name ...]\n"
 	"       mwsc [options] --enroll [user@]host\n"
 	"\n"
 	"Runs a command on a host, and shows its windows here. With no command, it shows\n"
@@ -39,6 +41,10 @@ const char options_usage[] =
 	"      --resume[=ID]      bring a session's windows here; Ctrl+Alt+Shift+D detaches\n"
 	"      --end=ID           end a session, with all its programs\n"
 	"      --keep             if the link is lost, keep the session as if detached\n"
+	"      --apps [--json]    list the host's programs\n"
+	"      --install-apps     add them to this desktop's menu: all, or those named\n"
+	"      --remove-apps      take them out again; with no host, those of every host\n"
+	"      --app=ID           start one, in the session that they all share\n"
 	"      --encoding MODE    auto, lossless or av1\n"
 	"      --quality 1-10     of moving pictures; the default is 5\n"
 	"      --stats            print figures for the link, picture and sound each second\n"
@@ -98,6 +104,10 @@ enum {
 	OPTION_RESUME,
 	OPTION_END,
 	OPTION_KEEP,
+	OPTION_APPS,
+	OPTION_INSTALL_APPS,
+	OPTION_REMOVE_APPS,
+	OPTION_APP,
 	OPTION_SSH,
 	OPTION_PROXY_COMMAND,
 	OPTION_ENROLL,
@@ -122,6 +132,10 @@ static const struct option long_options[] = {
 	{ "resume", optional_argument, NULL, OPTION_RESUME },
 	{ "end", required_argument, NULL, OPTION_END },
 	{ "keep", no_argument, NULL, OPTION_KEEP },
+	{ "apps", no_argument, NULL, OPTION_APPS },
+	{ "install-apps", no_argument, NULL, OPTION_INSTALL_APPS },
+	{ "remove-apps", no_argument, NULL, OPTION_REMOVE_APPS },
+	{ "app", required_argument, NULL, OPTION_APP },
 	{ "ssh", no_argument, NULL, OPTION_SSH },
 	{ "proxy-command", required_argument, NULL, OPTION_PROXY_COMMAND },
 	{ "enroll", no_argument, NULL, OPTION_ENROLL },
@@ -145,6 +159,7 @@ static bool set_destination(struct options *options, struct arguments *arguments
 {
 	if (*arguments->host)
 		return mws_fail(error, "two hosts were given: %s and %s", arguments->host, text);
+	options->menu.host = text;
 	const char *at = strrchr(text, '@');
 	const char *host = at ? at + 1 : text;
 	int length = strlen(host);
@@ -177,14 +192,26 @@ static bool set_errand(struct options *options, enum options_errand errand, cons
 		       struct mws_error *error)
 {
 	if (options->errand != OPTIONS_START)
-		return mws_fail(error, "give only one of --list, --resume and --end");
+		return mws_fail(
+			error,
+			"give only one of --list, --resume and --end, or of the options for apps");
 	options->errand = errand;
 	return !id || mws_session_id_parse(&options->session_id, id, error);
+}
+
+static void add_to_route(struct options_menu *menu, const char *flag, const char *value)
+{
+	if (menu->route_count++ >= MWS_LENGTH(menu->route))
+		return;
+	struct options_word *word = &menu->route[menu->route_count - 1];
+	snprintf(word->flag, sizeof(word->flag), "%s", flag ? flag : "");
+	word->value = value;
 }
 
 /* Null words are left out, and so is a pair that does not fit. */
 static void add_to_way_back(struct options *options, const char *flag, const char *value)
 {
+	add_to_route(&options->menu, flag, value);
 	size_t size = strlen(options->way_back);
 	struct mws_writer line = { .data = (uint8_t *)options->way_back,
 				   .capacity = sizeof(options->way_back) - 1,
@@ -231,8 +258,10 @@ static bool apply_option(struct options *options, struct arguments *arguments, i
 	case 'i':
 		return mws_config_set(&options->config, "IdentityFile", optarg, error);
 	case OPTION_ENCODING:
+		add_to_route(&options->menu, "--encoding", optarg);
 		return mws_config_set(&options->config, "Encoding", optarg, error);
 	case OPTION_QUALITY:
+		add_to_route(&options->menu, "--quality", optarg);
 		return mws_config_set(&options->config, "Quality", optarg, error);
 	case 'o':
 		return mws_config_apply(&options->config, optarg, error);
@@ -251,10 +280,22 @@ static bool apply_option(struct options *options, struct arguments *arguments, i
 		return set_errand(options, OPTIONS_RESUME, optarg, error);
 	case OPTION_END:
 		return set_errand(options, OPTIONS_END, optarg, error);
+	case OPTION_APPS:
+		return set_errand(options, OPTIONS_APPS, NULL, error);
+	case OPTION_INSTALL_APPS:
+		return set_errand(options, OPTIONS_INSTALL_APPS, NULL, error);
+	case OPTION_REMOVE_APPS:
+		return set_errand(options, OPTIONS_REMOVE_APPS, NULL, error);
+	case OPTION_APP:
+		return set_errand(options, OPTIONS_APP, NULL, error) &&
+			(mws_app_id_parse(&options->menu.app, mws_text(optarg)) ||
+			 mws_fail(error, "\"%.200s\" is not a program's id; mwsc --apps lists them",
+				  optarg));
 	case OPTION_JSON:
 		options->json = true;
 		return true;
 	case OPTION_KEEP:
+		add_to_route(&options->menu, "--keep", NULL);
 		options->keep = true;
 		return true;
 	case OPTION_STATS:
@@ -382,6 +423,10 @@ bool options_init(struct options *options, int argc, char **argv, struct mws_err
 		return false;
 	if (options->action != OPTIONS_RUN)
 		return true;
+	options->menu.names = argv + optind;
+	options->menu.name_count = argc - optind;
+	if (options->errand == OPTIONS_REMOVE_APPS)
+		return true;
 	if (!*arguments.host)
 		return mws_fail(error, "no host was given; see mwsc --help");
 	arguments.port = values->port;
@@ -421,8 +466,13 @@ bool options_init(struct options *options, int argc, char **argv, struct mws_err
 		.microphone = values->microphone && !options->screenshot,
 		.margin_us = values->sound_buffer_ms * MWS_MS,
 	};
-	if (options->json && options->errand != OPTIONS_LIST)
-		return mws_fail(error, "--json goes with --list");
+	if (options->json && options->errand != OPTIONS_LIST && options->errand != OPTIONS_APPS)
+		return mws_fail(error, "--json goes with --list or --apps");
+	if (options->errand >= OPTIONS_APPS) {
+		options->target.capabilities |= MWS_CAP_APPS;
+		return optind == argc || options->errand == OPTIONS_INSTALL_APPS ||
+			mws_fail(error, "--apps and --app take a host, and no command");
+	}
 	if (optind == argc && options->errand == OPTIONS_START) {
 		options->target.capabilities |= MWS_CAP_GREETER;
 		options->target.greeter_policy =

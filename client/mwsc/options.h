@@ -4,6 +4,7 @@
 #include "client/lib/sound.h"
 #include "client/lib/target.h"
 #include "protocol/util/config.h"
+#include "protocol/wire/app_id.h"
 
 enum options_action {
 	OPTIONS_RUN,
@@ -18,6 +19,24 @@ enum options_errand {
 	OPTIONS_LIST,
 	OPTIONS_RESUME,
 	OPTIONS_END,
+	OPTIONS_APPS,
+	OPTIONS_INSTALL_APPS,
+	OPTIONS_REMOVE_APPS,
+	OPTIONS_APP,
+};
+
+/* For the last four of those. */
+struct options_menu {
+	const char *host; /* [user@]host, as typed; null if none was */
+	struct mws_app_id app;
+	char *const *names;
+	size_t name_count;
+	/* The arguments that a menu's entry repeats. The count goes on past those that fit. */
+	struct options_word {
+		char flag[24];
+		const char *value; /* may be null */
+	} route[32];
+	size_t route_count;
 };
 
 struct options {
@@ -30,6 +49,7 @@ struct options {
 	enum options_errand errand;
 	uint32_t session_id; /* 0 if none was given */
 	bool json, keep;
+	struct options_menu menu;
 	int reconnect_s;
 	/* The arguments that lead to the same account again, each quoted and after a space. */
 	char way_back[320];

@@ -8,6 +8,7 @@ session_sources = xwayland_sources + files(
 	'attachment.c',
 	'bulletin.c',
 	'bus.c',
+	'catalogue.c',
 	'clipboard.c',
 	'commands.c',
 	'cursor.c',

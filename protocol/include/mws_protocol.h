@@ -562,6 +562,8 @@ enum MwsFilesOutcome {
 #define MWS_MAX_APPS 2000
 #define MWS_MAX_APP_ID 128
 #define MWS_APP_ICON_SIDE 128
+/* All the icons of one list, compressed. */
+#define MWS_MAX_APP_ICONS_SIZE (16 << 20)
 
 /* Drags are offers from this id up: the server's are odd, and the terminal's even. */
 #define MWS_DRAG_FIRST_ID 0x80000000u

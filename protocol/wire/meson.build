@@ -2,6 +2,7 @@ wire = declare_dependency(
 	dependencies: util,
 	link_with: static_library(
 		'mws-wire',
+		'app_id.c',
 		'buffer.c',
 		'channel.c',
 		'fault.c',
