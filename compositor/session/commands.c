@@ -1,6 +1,7 @@
 #include "compositor/session/commands.h"
 
 #include "compositor/session/hook.h"
+#include "compositor/session/orphans.h"
 #include "compositor/session/pipes.h"
 #include "protocol/util/process.h"
 #include "protocol/util/utf8.h"
@@ -25,7 +26,8 @@ struct command {
 	struct pipes *pipes; /* null for one that mwsctl runs, and for a desktop entry's */
 	/* mws-exec, which reports with MWS_EXEC_RESULT and exits after the last descendant. */
 	struct peer *keeper;
-	pid_t keeper_pid;
+	pid_t keeper_pid, shell_pid;
+	struct orphans *orphans; /* only once the keeper has been killed */
 
 	/* Who hears the results: the terminal, if it has taken the command up, or mwsctl. */
 	bool taken_up;
@@ -59,6 +61,7 @@ static void command_destroy(struct command *command)
 {
 	wl_list_remove(&command->link);
 	pipes_destroy(command->pipes);
+	orphans_destroy(command->orphans);
 	peer_destroy(command->keeper);
 	peer_destroy(command->runner);
 	free(command);
@@ -87,15 +90,29 @@ static bool handle_keeper_message(void *data, const struct mws_msg *msg, struct 
 {
 	if (msg->type != MWS_EXEC_RESULT)
 		return mws_msg_unsupported(msg, fault);
-	report(data, msg->exec_result.status, msg->exec_result.value, msg->exec_result.diagnostic);
+	struct command *command = data;
+	const struct mws_msg_exec_result *result = &msg->exec_result;
+	if (result->status == MWS_EXEC_STARTED)
+		command->shell_pid = result->value;
+	report(command, result->status, result->value, result->diagnostic);
 	return true;
+}
+
+static void handle_processes_gone(void *data)
+{
+	wind_up(data, "mws-exec was killed, so the exit status is lost");
 }
 
 static void handle_keeper_closed(void *data)
 {
 	struct command *command = data;
-	waitpid(command->keeper_pid, NULL, 0);
-	wind_up(command, "mws-exec was killed");
+	int status = 0;
+	waitpid(command->keeper_pid, &status, 0);
+	if (WIFSIGNALED(status) && command->shell_pid)
+		command->orphans = orphans_create(command->commands->loop, command->shell_pid,
+						  handle_processes_gone, command);
+	if (!command->orphans)
+		handle_processes_gone(command);
 }
 
 static const struct peer_listener keeper_listener = {
