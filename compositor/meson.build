@@ -17,6 +17,8 @@ daemon = declare_dependency(
 		'daemon/listener.c',
 		'daemon/local.c',
 		'daemon/login.c',
+		'daemon/neighbour.c',
+		'daemon/preflight.c',
 		'daemon/sessions.c',
 		'daemon/settings.c',
 		'daemon/sound.c',
@@ -24,11 +26,12 @@ daemon = declare_dependency(
 		'daemon/throttle.c',
 		'daemon/ticket.c',
 		'daemon/visit.c',
+		'daemon/zone.c',
 		dependencies: [ipc, threads, transfer, trust],
 	),
 )
 
-executable('mwsd', 'daemon/main.c', dependencies: daemon, install: true)
+executable('mwsd', 'daemon/main.c', dependencies: [daemon, dependency('libsystemd')], install: true)
 
 executable(
 	'mwsctl',
@@ -170,6 +173,16 @@ executable(
 	'tray/main.c',
 	'tray/rows.c',
 	dependencies: [desk, ipc, toolkit],
+	install: true,
+	install_dir: helper_dir,
+)
+
+subdir('doctor')
+
+executable(
+	'mws-doctor',
+	doctor_sources,
+	dependencies: doctor_dependencies,
 	install: true,
 	install_dir: helper_dir,
 )

@@ -185,9 +185,7 @@ The name is the one that *mwsc* is given, or its *HostName*, with no search
 domain added. On the host, this prints the record:
 
 ```
-mwsd --fingerprint >/dev/null
-digest=$(openssl pkey -in /etc/mws/host.pem -pubout -outform DER | sha256sum | cut -c1-64)
-echo "_49152._sctp.xavier.lab.example. IN TLSA 3 1 1 $digest"
+mwsd --tlsa=xavier.lab.example
 ```
 
 To change a host's key, publish both records until every cache has the new one.

@@ -2,7 +2,7 @@ mws-helpers(8)
 
 # NAME
 
-mws-helpers, mws-audio, mws-auth, mws-dane, mws-desk, mws-exec, mws-link,
+mws-helpers, mws-audio, mws-auth, mws-dane, mws-desk, mws-doctor, mws-exec, mws-link,
 mws-monitor, mws-nest, mws-open, mws-render, mws-session, mws-tray - the
 programs that mwsd starts
 
@@ -59,6 +59,11 @@ These outlive *mwsd*. All but the first run as the session's user.
 
 *mws-nest*
 	Gives a whole desktop its bus, keymap and clipboard.
+
+# FOR A COMMAND
+
+*mws-doctor*
+	Is *mwsctl doctor*.
 
 # SEE ALSO
 

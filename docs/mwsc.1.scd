@@ -11,7 +11,13 @@ mwsc - run a graphical program on another machine, and show its windows here
 *mwsc* [_options_] *-l* [[*-c*] _command_ ...]++
 *mwsc* [_options_] *--list*|*--resume*[=_id_]|*--end*=_id_ [_user_@]_host_++
 *mwsc* [_options_] *--enroll* [_user_@]_host_++
-*mwsc* *--fingerprint*
+*mwsc* *--doctor* [*--json*]
+	Checks this terminal, and then each step of the way until one fails: the
+	host's name, port and key, the login, the link, and the features offered.
+	It starts nothing on the host. Its lines and status are those of *doctor*
+	in *mwsctl*(1).
+
+*--fingerprint*
 
 # DESCRIPTION
 

@@ -8,7 +8,8 @@ mwsctl - list and control the Mercurius sessions of this machine
 
 *mwsctl* [*--json*] *list*++
 *mwsctl* [*--json*] *status*|*detach*|*end* [_id_]++
-*mwsctl* [*--json*] *run* [*--wait*] [_id_] _command_ ...
+*mwsctl* [*--json*] *run* [*--wait*] [_id_] _command_ ...++
+*mwsctl* [*--json*] *doctor*
 
 # DESCRIPTION
 
@@ -38,6 +39,15 @@ one.
 	Starts _command_ in the session, through its user's shell, with no input
 	or output. One word is a command line; several are quoted one by one. The
 	session lasts while it runs.
+
+*doctor*
+	Checks this workstation, and changes nothing: settings, helpers, keys and
+	their modes, PAM, the port, the firewall, SCTP, the GPU, Vulkan and its
+	layer, the encoder, PipeWire, Xwayland and D-Bus. Each line has a grade
+	(ok, note, warning or failure), a topic, and what to do. Only a failure
+	makes the status 1. Root checks the system's *mwsd*; a user checks their
+	own, or if only the system's runs, their access to that. In JSON it is an
+	array of objects with topic, grade and text.
 
 # OPTIONS
 

@@ -6,7 +6,8 @@ mwsd - serve graphical sessions to mwsc
 
 # SYNOPSIS
 
-*mwsd* [*-p* _port_] [*-l* _address_] [*-f* _file_] [*-o* _Key_=_value_] [*-t*] [*--fingerprint*]
+*mwsd* [*-p* _port_] [*-l* _address_] [*-f* _file_] [*-o* _Key_=_value_]
+\[*-t* | *--fingerprint* | *--tlsa*[=_name_]]
 
 # DESCRIPTION
 
@@ -17,6 +18,9 @@ every user, by key or by password. As anyone else it serves that user, by key.
 It stays in the foreground, logs to standard error, and says *listening on*
 _address_ *port* _port_ when it is ready. Each login and each refusal gets a
 line, which gives the reason that the terminal is not told.
+
+It does not start without its port, its key, each of *mws-helpers*(8) and, as
+root, PAM's file; one line then names what is missing. *mwsctl doctor* checks more.
 
 A login needs both a device that is in _authorized_devices_ and an SSH key that
 is in _authorized_keys_, or a password. Both files are read afresh for each login.
@@ -56,6 +60,19 @@ port = 49152
 protocol = udp
 ```
 
+# SERVICES
+
+The system's _mwsd.service_ runs root's *mwsd*. The user unit of the same name
+runs a user's own, after *systemctl --user enable --now mwsd*. Both count as
+started once the port is open, check the configuration before a reload, and
+leave sessions running when they stop or restart.
+
+With *pam_systemd*(8), each session of root's *mwsd* is a login that
+*loginctl*(1) knows, in a scope of its own.
+
+The port is open to others once the firewall allows it: the profile is
+*Mercurius* for *ufw*(8), and *mercurius* for *firewalld*(1).
+
 # OPTIONS
 
 *-p*, *--port* _port_
@@ -71,10 +88,15 @@ protocol = udp
 	Sets any key of *mwsd.conf*(5), over the file's value.
 
 *-t*
-	Checks the configuration and the host key, and exits.
+	Checks the configuration, the host key, the helpers and PAM's file, and exits.
 
 *--fingerprint*
 	Prints this host's line for _known_hosts_, and exits.
+
+*--tlsa*[=_name_]
+	Prints this host's TLSA record as a line for a zone file, and exits. _name_
+	is the one that users type, by default the machine's full name. See
+	*mws-fleet*(7).
 
 *--stdio*
 	Serves one terminal on standard input and output, as *mwsc --ssh* and
@@ -87,6 +109,10 @@ protocol = udp
 	The host's half of *mwsc --enroll*: adds the line on standard input to the
 	caller's _authorized_devices_, and prints the host's key.
 
+*--slurm* ...
+	Must come first. Acts for *mwsc --slurm* on a login node of a cluster; see
+	*mwsc*(1).
+
 *--help*, *--version*
 	Print the usage or the version.
 
@@ -94,6 +120,9 @@ protocol = udp
 
 *HOME*, *XDG_CONFIG_HOME*
 	Take the places of ~ and _~/.config_.
+
+*NOTIFY_SOCKET*
+	Is told when *mwsd* is ready; see *sd_notify*(3).
 
 *MWS_DEBUG*
 	A list, with commas: *log* logs more, and *wire* prints each message, but
@@ -119,6 +148,12 @@ _host.pem_, _authorized_devices_, _~/.ssh/authorized_keys_
 
 _host.crt_, _device_ca.pem_, _device_crl.pem_
 	See *mws-fleet*(7).
+
+_/etc/pam.d/mws_
+	How root's *mwsd* checks passwords and accounts, and opens sessions.
+
+_sysusers.d/mws.conf_, _tmpfiles.d/mws.conf_, _udev/rules.d/72-mws.rules_
+	In _/usr/lib_: the two accounts, root's folders, and the owner of gamepads.
 
 _$XDG_RUNTIME_DIR/mws/local_, _/run/mws/local_
 	The socket for *mwsc -l*: a user's, and root's.

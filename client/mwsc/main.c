@@ -1,6 +1,7 @@
 /* mwsc: runs a command on a workstation, and shows its windows here. */
 #include "client/lib/client.h"
 #include "client/mwsc/command.h"
+#include "client/mwsc/doctor.h"
 #include "client/mwsc/enroll.h"
 #include "client/mwsc/errand.h"
 #include "client/mwsc/menu/menu.h"
@@ -36,8 +37,9 @@ static int run(const struct options *options, const struct mws_identity *device,
 	}
 	signal(SIGPIPE, SIG_IGN);
 	sigprocmask(SIG_BLOCK, &set, NULL);
-	int status = (errand_is_asked(options) ? errand_run : terminal_run)(options, device,
-									    signal_fd, failure);
+	int status = options->doctor       ? doctor_run(options, device, signal_fd, failure)
+		: errand_is_asked(options) ? errand_run(options, device, signal_fd, failure)
+					   : terminal_run(options, device, signal_fd, failure);
 	sigprocmask(SIG_UNBLOCK, &set, NULL);
 	close(signal_fd);
 	return status;

@@ -1,7 +1,7 @@
 # All that needs no display, which the unit tests link too.
 parts_dependencies = [dependency('libpng'), dependency('libxxhash'), desk, terminal_side, zstd]
 mwsc_parts = declare_dependency(
-	dependencies: parts_dependencies,
+	dependencies: [findings, parts_dependencies],
 	link_with: static_library(
 		'mwsc-parts',
 		'choice.c',
@@ -13,6 +13,7 @@ mwsc_parts = declare_dependency(
 		'desk/state.c',
 		'desk/tray.c',
 		'desk/tray_menu.c',
+		'doctor.c',
 		'enroll.c',
 		'errand.c',
 		'menu/catalogue.c',

@@ -52,6 +52,7 @@ const char options_usage[] =
 	"      --ssh              go through ssh, to a host where no mwsd need be running\n"
 	"      --proxy-command CMD  go through CMD, which leads to mwsd --stdio\n"
 	"      --enroll           use ssh once to make this device and the host known\n"
+	"      --doctor [--json]  check each step of the way to the host\n"
 	"      --fingerprint      print this device's line for authorized_devices\n"
 	"      --help, --version\n";
 
@@ -111,6 +112,7 @@ enum {
 	OPTION_SSH,
 	OPTION_PROXY_COMMAND,
 	OPTION_ENROLL,
+	OPTION_DOCTOR,
 	OPTION_FINGERPRINT,
 	OPTION_HELP,
 	OPTION_VERSION,
@@ -139,6 +141,7 @@ static const struct option long_options[] = {
 	{ "ssh", no_argument, NULL, OPTION_SSH },
 	{ "proxy-command", required_argument, NULL, OPTION_PROXY_COMMAND },
 	{ "enroll", no_argument, NULL, OPTION_ENROLL },
+	{ "doctor", no_argument, NULL, OPTION_DOCTOR },
 	{ "fingerprint", no_argument, NULL, OPTION_FINGERPRINT },
 	{ "help", no_argument, NULL, OPTION_HELP },
 	{ "version", no_argument, NULL, OPTION_VERSION },
@@ -304,6 +307,9 @@ static bool apply_option(struct options *options, struct arguments *arguments, i
 	case OPTION_SCREENSHOT:
 		options->screenshot = optarg;
 		return true;
+	case OPTION_DOCTOR:
+		options->doctor = true;
+		return true;
 	case OPTION_FINGERPRINT:
 		options->action = OPTIONS_FINGERPRINT;
 		return true;
@@ -457,6 +463,9 @@ bool options_init(struct options *options, int argc, char **argv, struct mws_err
 		options->target.capabilities |= MWS_CAP_GAMEPADS;
 	if (!set_access(options, &arguments, named_user, error))
 		return false;
+	if (options->doctor)
+		return (optind == argc && options->errand == OPTIONS_START && !options->enroll) ||
+			mws_fail(error, "--doctor takes a host, and nothing to do there");
 	if (options->enroll)
 		return optind == argc || mws_fail(error, "--enroll takes a host, and no command");
 	options->reconnect_s = values->reconnect_s;

@@ -42,7 +42,7 @@ struct options_menu {
 struct options {
 	enum options_action action;
 	bool verbose, stats;
-	bool enroll; /* in place of running anything */
+	bool enroll, doctor; /* in place of running anything */
 	/* The rest is complete only for OPTIONS_RUN. */
 	struct mws_target target;
 	char *command; /* null if none was given */

@@ -2,15 +2,19 @@
 #include "compositor/ctl/call.h"
 #include "compositor/ctl/status.h"
 #include "protocol/util/options.h"
+#include "protocol/util/process.h"
 #include "protocol/wire/quote.h"
 #include "protocol/wire/session_table.h"
+#include <errno.h>
 #include <stdlib.h>
 #include <string.h>
+#include <unistd.h>
 
 static const char usage[] =
 	"usage: mwsctl list\n"
 	"       mwsctl status | detach | end [ID]\n"
 	"       mwsctl run [--wait] [ID] command ...\n"
+	"       mwsctl doctor\n"
 	"\n"
 	"Lists and controls your sessions on this machine; as root, everyone's.\n"
 	"Without an ID it means the session that it runs in, or else the only one.\n"
@@ -109,13 +113,23 @@ static bool run(struct request *request, const struct findings *findings, struct
 	return true;
 }
 
+static bool doctor(struct request *request, const struct findings *findings,
+		   struct mws_error *error)
+{
+	char *path = process_find_helper("mws-doctor", error);
+	if (path && execl(path, path, request->json ? "--json" : NULL, NULL) < 0)
+		mws_fail(error, "cannot run %s: %s", path, strerror(errno));
+	free(path);
+	return false;
+}
+
 static const struct verb {
 	const char *name;
 	bool (*act)(struct request *request, const struct findings *findings,
 		    struct mws_error *error);
 } verbs[] = {
 	{ "list", list }, { "status", status }, { "detach", detach },
-	{ "end", end },   { "run", run },
+	{ "end", end },   { "run", run },       { "doctor", doctor },
 };
 
 /* Returns with optind at the next word that is no option. */
@@ -143,7 +157,7 @@ static bool parse_options(struct request *request, int argc, char **argv, struct
 static bool take_word(struct request *request, const char *word, struct mws_error *error)
 {
 	if (request->verb)
-		return request->id || request->verb->act == list
+		return request->id || request->verb->act == list || request->verb->act == doctor
 			? mws_fail(error, "unexpected argument \"%s\"; see mwsctl --help", word)
 			: mws_session_id_parse(&request->id, word, error);
 	for (size_t i = 0; i < MWS_LENGTH(verbs); i++)

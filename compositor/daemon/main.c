@@ -2,7 +2,9 @@
 #include "compositor/daemon/bridge.h"
 #include "compositor/daemon/devices.h"
 #include "compositor/daemon/enroll.h"
+#include "compositor/daemon/preflight.h"
 #include "compositor/daemon/streams.h"
+#include "compositor/daemon/zone.h"
 #include "protocol/trust/known_hosts.h"
 #include "protocol/util/options.h"
 #include "protocol/util/paths.h"
@@ -13,10 +15,12 @@
 #include <string.h>
 #include <sys/stat.h>
 #include <sys/wait.h>
+#include <systemd/sd-daemon.h>
 #include <unistd.h>
 
 static const char usage[] =
-	"usage: mwsd [-p port] [-l address] [-f file] [-o Key=value] [-t] [--fingerprint]\n"
+	"usage: mwsd [-p port] [-l address] [-f file] [-o Key=value]\n"
+	"            [-t | --fingerprint | --tlsa[=NAME]]\n"
 	"\n"
 	"Serves graphical sessions to mwsc: as root every user's, and otherwise your own.\n"
 	"\n"
@@ -24,8 +28,9 @@ static const char usage[] =
 	"  -l, --listen ADDRESS  listen on this address only\n"
 	"  -f FILE               read FILE in place of mwsd.conf in ~/.config/mws or /etc/mws\n"
 	"  -o Key=value          set an option of that file; see mwsd.conf(5)\n"
-	"  -t                    check the configuration and the host key, and exit\n"
+	"  -t                    check the configuration, host key and installation, and exit\n"
 	"      --fingerprint     print this host's line for known_hosts, and exit\n"
+	"      --tlsa[=NAME]     print this host's TLSA record for a zone file, and exit\n"
 	"      --stdio           serve one terminal on standard input and output (mwsc --ssh)\n"
 	"      --enroll          admit the device named on standard input (mwsc --enroll)\n"
 	"      --slurm ...       act for mwsc --slurm, on a cluster's login node\n"
@@ -35,10 +40,17 @@ enum action {
 	ACTION_SERVE,
 	ACTION_TEST = 't',
 	ACTION_FINGERPRINT = 256,
+	ACTION_TLSA,
 	ACTION_STDIO,
 	ACTION_ENROLL,
 	ACTION_HELP,
 	ACTION_VERSION,
+};
+
+struct request {
+	enum action action;
+	const char *file; /* null for the usual one */
+	const char *dns_name; /* null for the machine's own */
 };
 
 struct daemon {
@@ -59,6 +71,9 @@ static void handle_listening(void *data, uint16_t port)
 {
 	struct daemon *daemon = data;
 	streams_open(&daemon->streams, daemon->listener, port);
+	/* This unsets the variable, lest a session's programs take the service manager for theirs.
+	 */
+	sd_notify(true, "READY=1");
 }
 
 static void handle_listener_failed(void *data, const struct mws_error *error)
@@ -138,7 +153,32 @@ static bool serve(const struct settings *settings, const struct mws_identity *ho
 	return !daemon.failed;
 }
 
-static bool act(enum action action, const struct settings *settings, struct mws_error *error)
+static bool act_as_host(const struct request *request, const struct settings *settings,
+			const struct mws_identity *host, struct mws_error *error)
+{
+	char name[MWS_MAX_HOST_LENGTH + 1] = "";
+	int stream = -1;
+	switch (request->action) {
+	case ACTION_FINGERPRINT:
+		gethostname(name, sizeof(name) - 1);
+		printf("%s %s\n", host->fingerprint.text, mws_host_name(name, settings->port).text);
+		return true;
+	case ACTION_TLSA:
+		return zone_print_tlsa(&host->fingerprint, request->dns_name, settings->port,
+				       error);
+	case ACTION_ENROLL:
+		return enroll_run(&host->fingerprint, settings->port, error);
+	case ACTION_STDIO:
+		return preflight_find_helpers(error) && bridge_fork(&stream, error) &&
+			(stream < 0 || serve(settings, host, stream, error));
+	default:
+		return devices_check_settings(settings, error) && preflight_run(error) &&
+			(request->action == ACTION_TEST || serve(settings, host, -1, error));
+	}
+}
+
+static bool act(const struct request *request, const struct settings *settings,
+		struct mws_error *error)
 {
 	/* Every user's mwsc reads this folder, so it must not be made private as others are. */
 	if (getuid() == 0 && mkdir(MWS_SYSTEM_CONFIG_DIR, 0755) == 0)
@@ -146,32 +186,19 @@ static bool act(enum action action, const struct settings *settings, struct mws_
 	struct mws_identity host;
 	if (!mws_identity_init(&host, "host.pem", error))
 		return false;
-	if (action == ACTION_FINGERPRINT) {
-		char name[MWS_MAX_HOST_LENGTH + 1] = "";
-		gethostname(name, sizeof(name) - 1);
-		printf("%s %s\n", host.fingerprint.text, mws_host_name(name, settings->port).text);
-	}
-	bool good = true;
-	int stream = -1;
-	if (action == ACTION_ENROLL)
-		good = enroll_run(&host.fingerprint, settings->port, error);
-	else if (action == ACTION_STDIO)
-		good = bridge_fork(&stream, error);
-	else if (action != ACTION_FINGERPRINT)
-		good = devices_check_settings(settings, error);
-	if (good && (action == ACTION_SERVE || stream >= 0))
-		good = serve(settings, &host, stream, error);
+	bool good = act_as_host(request, settings, &host, error);
 	mws_identity_finish(&host);
 	return good;
 }
 
-static bool parse_arguments(int argc, char **argv, struct mws_config *config, const char **file,
-			    enum action *action, struct mws_error *error)
+static bool parse_arguments(int argc, char **argv, struct mws_config *config,
+			    struct request *request, struct mws_error *error)
 {
 	static const struct option long_options[] = {
 		{ "port", required_argument, NULL, 'p' },
 		{ "listen", required_argument, NULL, 'l' },
 		{ "fingerprint", no_argument, NULL, ACTION_FINGERPRINT },
+		{ "tlsa", optional_argument, NULL, ACTION_TLSA },
 		{ "stdio", no_argument, NULL, ACTION_STDIO },
 		{ "enroll", no_argument, NULL, ACTION_ENROLL },
 		{ "help", no_argument, NULL, ACTION_HELP },
@@ -187,11 +214,15 @@ static bool parse_arguments(int argc, char **argv, struct mws_config *config, co
 		else if (option == 'o')
 			good = mws_config_apply(config, optarg, error);
 		else if (option == 'f')
-			*file = optarg;
+			request->file = optarg;
 		else if (option == '?')
 			good = false;
 		else
-			*action = option;
+			request->action = option;
+		if (option == ACTION_TLSA)
+			request->dns_name = optarg || optind == argc || *argv[optind] == '-'
+				? optarg
+				: argv[optind++];
 	}
 	return good &&
 		(optind == argc ||
@@ -208,12 +239,12 @@ static void reload(void)
 {
 	struct settings fresh;
 	struct mws_config config = settings_init(&fresh);
-	const char *file = NULL;
-	enum action action;
+	struct request request = { 0 };
 	struct mws_error error;
 	optind = 0;
-	if (parse_arguments(invocation.argc, invocation.argv, &config, &file, &action, &error) &&
-	    settings_read(&config, file, &error) && devices_check_settings(&fresh, &error)) {
+	if (parse_arguments(invocation.argc, invocation.argv, &config, &request, &error) &&
+	    settings_read(&config, request.file, &error) &&
+	    devices_check_settings(&fresh, &error)) {
 		settings_exchange(invocation.settings, &fresh);
 		mws_log(MWS_LOG_INFO, "reloaded the settings");
 	} else {
@@ -246,19 +277,19 @@ int main(int argc, char **argv)
 	invocation.argc = argc;
 	invocation.argv = argv;
 	invocation.settings = &settings;
-	const char *file = NULL;
-	enum action action = ACTION_SERVE;
+	struct request request = { .action = ACTION_SERVE };
 	struct mws_error error;
-	bool good = parse_arguments(argc, argv, &config, &file, &action, &error);
+	bool good = parse_arguments(argc, argv, &config, &request, &error);
 	/* The usual port is another mwsd's, so this one has only what its command line gives it. */
-	if (good && action == ACTION_STDIO && settings.port == MWS_DEFAULT_PORT)
+	if (good && request.action == ACTION_STDIO && settings.port == MWS_DEFAULT_PORT)
 		good = mws_config_set(&config, "ListenAddress", "none", &error);
-	if (good && action == ACTION_HELP)
+	if (good && request.action == ACTION_HELP)
 		fputs(usage, stdout);
-	else if (good && action == ACTION_VERSION)
+	else if (good && request.action == ACTION_VERSION)
 		puts("mwsd " MWS_VERSION);
 	else if (good)
-		good = settings_read(&config, file, &error) && act(action, &settings, &error);
+		good = settings_read(&config, request.file, &error) &&
+			act(&request, &settings, &error);
 	good = good && mws_flush_stdout(&error);
 	if (!good)
 		mws_log(MWS_LOG_ERROR, "%s", error.text);
