@@ -93,6 +93,7 @@ if with_server
 endif
 subdir('client')
 subdir('docs')
+subdir('contrib/completions')
 subdir('contrib/system')
 if with_tests
 	subdir('tests')

@@ -1,6 +1,6 @@
 man_pages = ['mws-fleet.7', 'mws-keys.5']
 if with_client
-	man_pages += ['mws-config.5', 'mwsc.1']
+	man_pages += ['mws-config.5', 'mwsc-helpers.1', 'mwsc.1']
 endif
 if with_server
 	man_pages += ['mws-helpers.8', 'mwsctl.1', 'mwsd.8', 'mwsd.conf.5', 'mwsdm.8']

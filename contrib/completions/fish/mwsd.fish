@@ -1,0 +1,13 @@
+complete -c mwsd -f
+complete -c mwsd -s p -l port -x -d 'Listen on this port'
+complete -c mwsd -s l -l listen -xa '(__fish_print_addresses)' -d 'Listen on this address only'
+complete -c mwsd -s f -rF -d 'Read another configuration file'
+complete -c mwsd -s o -xa '(printf "%s=\n" @keys@)' -d 'Set an option of that file'
+complete -c mwsd -s t -d 'Check the configuration, and exit'
+complete -c mwsd -l fingerprint -d 'Print the line for known_hosts'
+complete -c mwsd -l tlsa -d 'Print the TLSA record'
+complete -c mwsd -l stdio -d 'Serve one terminal on standard input and output'
+complete -c mwsd -l enroll -d 'Admit the device named on standard input'
+complete -c mwsd -l slurm -d 'Act for mwsc --slurm'
+complete -c mwsd -l help -d 'Print the usage'
+complete -c mwsd -l version -d 'Print the version'
