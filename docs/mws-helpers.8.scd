@@ -2,9 +2,9 @@ mws-helpers(8)
 
 # NAME
 
-mws-helpers, mws-audio, mws-auth, mws-dane, mws-desk, mws-doctor, mws-exec, mws-link,
-mws-monitor, mws-nest, mws-open, mws-render, mws-session, mws-tray - the
-programs that mwsd starts
+mws-helpers, mws-apps, mws-audio, mws-auth, mws-dane, mws-desk, mws-doctor,
+mws-exec, mws-launch, mws-link, mws-monitor, mws-nest, mws-open, mws-render,
+mws-session, mws-tray - the programs that mwsd starts
 
 # DESCRIPTION
 
@@ -59,6 +59,13 @@ These outlive *mwsd*. All but the first run as the session's user.
 
 *mws-nest*
 	Gives a whole desktop its bus, keymap and clipboard.
+
+*mws-apps*
+	Lists the user's desktop entries, with their icons, for *mwsc --apps*.
+
+*mws-launch*
+	Looks a desktop entry up for *mwsc --app*, and becomes the *mws-exec* of
+	its command.
 
 # FOR A COMMAND
 

@@ -2,7 +2,7 @@ mwsc-helpers(1)
 
 # NAME
 
-mwsc-helpers, mwsc-gamepads - the programs that mwsc starts
+mwsc-helpers, mwsc-ask, mwsc-gamepads - the programs that mwsc starts
 
 # DESCRIPTION
 
@@ -12,6 +12,9 @@ the user.
 
 *mwsc-gamepads*
 	Reads this machine's gamepads with SDL, once there is one.
+
+*mwsc-ask*
+	Asks for a password in a window, when *mwsc* was started from a menu.
 
 _mwsc-sdl.so_ in the same folder is a part of *mwsc* itself, which it loads to
 show windows on an X11 desktop.

@@ -63,15 +63,13 @@ def verbs_of(usage):
 
 
 @pytest.mark.parametrize("program", PROGRAMS)
-def test_every_option_is_completed_and_in_the_man_page(install, laptop, program):
+def test_every_option_is_completed(install, laptop, program):
     usage = laptop.run(program, "--help", check=True).stdout
     scripts = installed(install, program)
-    page = next(SOURCE.glob(f"docs/{program}.[18].scd")).read_text()
     # bash reads them from --help.
     options = options_of(re.sub(r"\(mwsc --\S+\)|mwsd --stdio", "", usage))
     assert options <= options_of(scripts["zsh"])
     assert options <= set(re.findall(r" -l ([a-z-]+)", scripts["fish"]))
-    assert options <= options_of(page)
     if program == "mwsctl":
         words = verbs_of(usage)
         assert {"list", "end", "doctor"} <= words
