@@ -45,10 +45,9 @@ static bool is_size_binding(const struct window *window)
 		(states & MWS_STATE_FULLSCREEN && !window->surface.window->drawn_before);
 }
 
-/* Whether the picture on show has the size that the desktop asks for. */
-static bool has_size(const struct window *window)
+/* Whether a picture has the size that the desktop asks for. */
+static bool has_size(const struct window *window, const struct mws_msg_draw_shape *shape)
 {
-	const struct mws_msg_draw_shape *shape = &window->surface.shape;
 	return window->state.width == shape->geometry_width &&
 		window->state.height == shape->geometry_height;
 }
@@ -72,7 +71,8 @@ static void handle_surface_configure(void *data, struct xdg_surface *xdg_surface
 		return;
 	}
 	/* Desktops hold their screen back for the answer, which need not cost a round trip. */
-	if (window->surface.mapped && !window->toplevel.unanswered_count && has_size(window)) {
+	if (window->surface.mapped && !window->toplevel.unanswered_count &&
+	    has_size(window, &window->surface.shape)) {
 		xdg_surface_ack_configure(xdg_surface, serial);
 		wl_surface_commit(window->surface.wl_surface);
 		return;
@@ -263,6 +263,12 @@ void toplevel_request(struct window *window, const struct mws_msg_window_request
 	}
 }
 
+/* A program that is resumed at the size that it had sees no reason to draw. */
+static bool fits_already(const struct window *window, const struct mws_msg_draw_shape *shape)
+{
+	return !window->drawable && window->toplevel.unanswered_count && has_size(window, shape);
+}
+
 bool toplevel_can_show(const struct window *window, const struct mws_msg_draw_shape *shape)
 {
 	/* After a resume they come together, and a parent counts only once it is mapped. */
@@ -270,7 +276,7 @@ bool toplevel_can_show(const struct window *window, const struct mws_msg_draw_sh
 	if (!window->surface.mapped && parent && !parent->surface.mapped &&
 	    parent->surface.window->drawn_before)
 		return false;
-	return window->drawable || count_answered(window, shape);
+	return window->drawable || count_answered(window, shape) || fits_already(window, shape);
 }
 
 static void set_unseen(struct window *window, bool unseen)
@@ -308,9 +314,12 @@ static void probe_visibility(struct window *window)
 
 void toplevel_note_drawn(struct window *window)
 {
-	size_t answered = count_answered(window, &window->surface.shape);
+	const struct mws_msg_draw_shape *shape = &window->surface.shape;
+	size_t answered = fits_already(window, shape) ? window->toplevel.unanswered_count
+						      : count_answered(window, shape);
 	if (answered)
-		xdg_surface_ack_configure(window->xdg_surface, window->surface.shape.state_serial);
+		xdg_surface_ack_configure(window->xdg_surface,
+					  window->toplevel.unanswered[answered - 1]);
 	forget_unanswered(window, answered);
 	window->drawable = true;
 	if (window->toplevel.parent_ignored)
