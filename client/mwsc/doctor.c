@@ -240,6 +240,7 @@ int doctor_run(const struct options *options, const struct mws_identity *device,
 {
 	struct visit visit = { .options = options, .device = device, .report.json = options->json };
 	struct mws_report *report = &visit.report;
+	*failure->text = '\0';
 	mws_report_add(report, "device", mws_finding(MWS_GRADE_OK, "%s", device->fingerprint.text));
 	mws_report_add(report, "display", check_display());
 	mws_report_add(report, "sound", check_sound());

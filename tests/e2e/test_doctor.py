@@ -18,6 +18,7 @@ def read_report(result):
     findings = {f["topic"]: (f["grade"], f["text"]) for f in json.loads(result.stdout)}
     assert all(grade == "ok" or "; " in text for grade, text in findings.values()), findings
     assert result.returncode == any(grade == "failure" for grade, _ in findings.values())
+    assert "cannot read" not in result.stderr
     return findings
 
 
@@ -75,8 +76,8 @@ def test_a_healthy_workstation(terminal, workstation):
     assert [path for path in sorted(host.home.rglob("*")) if ".cache" not in path.parts] == before
 
 
-def test_a_workstation_with_everything_wrong(sandbox, prefix):
-    host = sandbox.host("workstation")
+def test_a_workstation_with_everything_wrong(server, prefix):
+    host = server.add_user("ada")
     host.run("mwsd", "--fingerprint", check=True)
     (host.home / ".config/mws/host.pem").chmod(0o646)
     host.write(".config/mws/authorized_devices", "# mine\r\nSHA256:short \x1b[2J\r\n")
