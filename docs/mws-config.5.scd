@@ -27,6 +27,10 @@ system's. A key may appear once in each block.
 *HostName* _host_
 	The host to connect to, in place of the one that was typed.
 
+*HostKeyAlias* _name_
+	The name to look for in _known_hosts_ and in the host's certificate, in
+	place of *HostName*.
+
 *Port* _port_
 	The UDP port. Default: 49152.
 
@@ -66,6 +70,15 @@ system's. A key may appear once in each block.
 *ReconnectTime* _time_
 	How long to keep trying after the connection is lost: seconds, or as in
 	1h30m. With 0, *mwsc* exits instead. Default: 24h.
+
+*GreeterOnly* yes|no
+	With yes, log in over the network at the greeter or not at all: no key is
+	tried, no user's name is offered or remembered, and *BatchMode* is on.
+	Default: no.
+
+*ConsoleCommand* _command_
+	The rest of the line is the desktop that *mwsc --console* resumes or
+	starts. Default: none, and the greeter's list is shown.
 
 *BatchMode* yes|no
 	With yes, fail instead of asking anything. Default: no.

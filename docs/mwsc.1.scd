@@ -18,6 +18,9 @@ mwsc - run a graphical program on another machine, and show its windows here
 	in *mwsctl*(1).
 
 *--fingerprint*
+*mwsc* *--portal* [_options_] [_host_]++
+*mwsc* *--console* [_options_] [_command_ ...]++
+*mwsc* *--fingerprint*
 
 # DESCRIPTION
 
@@ -56,6 +59,10 @@ is in the foreground.
 *-l*, *--local*
 	The host is this machine: your own *mwsd* if one runs, or else the
 	system's. You are logged in as yourself, with no key or password.
+
+*--portal*, *--console*
+	As the first argument: serve as a portal, or as the workstation's own
+	console. See *mws-portal*(8).
 
 *-c*, *--command*
 	All that follows is the command.

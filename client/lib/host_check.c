@@ -33,7 +33,7 @@ enum mws_host_verdict mws_host_check(const struct mws_target *target,
 	struct mws_path file;
 	if (!mws_path_in_config(&file, KNOWN_HOSTS, words))
 		return MWS_VERDICT_REFUSE;
-	struct mws_host_name name = mws_host_name(target->host, target->port);
+	struct mws_host_name name = mws_host_name(mws_target_get_name(target), target->port);
 	enum mws_host_status status = mws_known_hosts_check(file.text, &name, key, words);
 	if (status == MWS_HOST_UNKNOWN)
 		status = mws_known_hosts_check(MWS_SYSTEM_CONFIG_DIR "/" KNOWN_HOSTS, &name, key,
@@ -68,7 +68,8 @@ static enum mws_authority_status ask_authorities(const char *host, X509 *certifi
 static enum mws_host_verdict refuse(const struct mws_target *target, const struct mws_error *why,
 				    struct mws_error *words)
 {
-	mws_fail(words, "cannot trust %s: %s; ask its administrator", target->host, why->text);
+	mws_fail(words, "cannot trust %s: %s; ask its administrator", mws_target_get_name(target),
+		 why->text);
 	return MWS_VERDICT_REFUSE;
 }
 
@@ -81,7 +82,8 @@ enum mws_host_verdict mws_host_check_certificate(const struct mws_target *target
 	    (dane->status != MWS_DANE_ABSENT || target->dane_policy == MWS_DANE_POLICY_REQUIRE))
 		return refuse(target, &dane->why, words);
 	struct mws_error why;
-	enum mws_authority_status issued = ask_authorities(target->host, certificate, &why);
+	enum mws_authority_status issued =
+		ask_authorities(mws_target_get_name(target), certificate, &why);
 	if (issued == MWS_AUTHORITY_BARRED)
 		return refuse(target, &why, words);
 	if (in_dns || issued == MWS_AUTHORITY_VALID)
@@ -101,7 +103,7 @@ bool mws_host_learn(const struct mws_target *target, const struct mws_fingerprin
 		    struct mws_error *error)
 {
 	struct mws_path file;
-	struct mws_host_name name = mws_host_name(target->host, target->port);
+	struct mws_host_name name = mws_host_name(mws_target_get_name(target), target->port);
 	if (!mws_path_in_config(&file, KNOWN_HOSTS, error) ||
 	    !mws_known_hosts_add(file.text, &name, key, error))
 		return false;

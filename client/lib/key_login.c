@@ -236,6 +236,16 @@ static void finish_signing(struct mws_key_login *login, const struct signing *si
 
 void mws_key_login_begin(struct mws_key_login *login, const struct mws_login_scope *scope)
 {
+	if (login->target->greeter_only) {
+		struct mws_error error;
+		mws_fail(&error,
+			 "%s shows no greeter to this device; its mwsd must run as root, take "
+			 "passwords, and have the line that mwsc --fingerprint prints here in "
+			 "/etc/mws/authorized_devices",
+			 mws_target_get_name(login->target));
+		login->listener->failed(login->data, &error);
+		return;
+	}
 	login->scope = *scope;
 	login->begun = true;
 	if (login->keyring)

@@ -37,6 +37,7 @@ enum mws_greeter_policy {
 
 struct mws_target {
 	const char *host;
+	const char *key_alias; /* the name that its key is known by; null for host */
 	uint16_t port;
 	enum mws_access access;
 	char *tunnel_command; /* for ssh or a proxy: a shell line that leads to mwsd --stdio */
@@ -47,8 +48,14 @@ struct mws_target {
 	size_t key_file_count; /* 0 for ssh's usual ones */
 	enum mws_host_policy host_policy;
 	enum mws_greeter_policy greeter_policy;
+	bool greeter_only; /* no key is tried, and no user is remembered */
 	bool batch; /* ask the user nothing */
 	uint32_t capabilities;
 	enum MwsEncoding encoding;
 	uint64_t max_bytes_per_s; /* each way; 0 for no cap */
 };
+
+static inline const char *mws_target_get_name(const struct mws_target *target)
+{
+	return target->key_alias ? target->key_alias : target->host;
+}

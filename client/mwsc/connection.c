@@ -198,7 +198,7 @@ static void handle_ready(void *data, const struct mws_msg_session_info *session)
 static void adopt_user(struct connection *connection, struct mws_bytes user)
 {
 	struct mws_target *target = &connection->target;
-	if (!target->greeter_policy)
+	if (!target->greeter_policy || target->greeter_only)
 		return;
 	mws_utf8_sanitize(connection->user, sizeof(connection->user), user.data, user.size);
 	target->user = connection->user;

@@ -9,6 +9,7 @@
 #include "client/mwsc/terminal.h"
 #include "protocol/transport/keylog.h"
 #include "protocol/util/options.h"
+#include "protocol/util/process.h"
 #include <errno.h>
 #include <openssl/crypto.h>
 #include <signal.h>
@@ -96,10 +97,30 @@ static bool open_keylog(struct mws_error *failure)
 	return true;
 }
 
+/* A portal paints a window of its own, which no other use of mwsc should load Pango for. */
+static void become_portal(int argc, char **argv)
+{
+	struct mws_error error;
+	char *helper = process_find_helper("mws-portal", &error);
+	char *self = realpath("/proc/self/exe", NULL);
+	char **words = (char **)calloc(argc + 2, sizeof(*words));
+	if (helper && self && words) {
+		memcpy((void *)(words + 1), (void *)argv, argc * sizeof(*words));
+		words[0] = helper;
+		words[1] = self;
+		execv(helper, words);
+	}
+	mws_log(MWS_LOG_ERROR, "%s needs mws-portal, from the package mercurius-portal: %s",
+		argv[1], helper ? strerror(errno) : error.text);
+	exit(COMMAND_STATUS_FAILED);
+}
+
 int main(int argc, char **argv)
 {
 	mws_log_init("mwsc", MWS_LOG_INFO);
 	mws_fill_standard_fds();
+	if (argc > 1 && (strcmp(argv[1], "--portal") == 0 || strcmp(argv[1], "--console") == 0))
+		become_portal(argc, argv);
 	struct options options;
 	struct mws_error failure = { "" };
 	int status = options_init(&options, argc, argv, &failure) && open_keylog(&failure)

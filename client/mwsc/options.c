@@ -25,6 +25,8 @@ const char options_usage[] =
 	"       mwsc [options] --apps | --app=ID [user@]host\n"
 	"       mwsc [options] --install-apps | --remove-apps [user@]host [name ...]\n"
 	"       mwsc [options] --enroll [user@]host\n"
+	"       mwsc --portal [options] [host]\n"
+	"       mwsc --console [options] [command ...]\n"
 	"\n"
 	"Runs a command on a host, and shows its windows here. With no command, it shows\n"
 	"the host's greeter: log in, and resume a session or start one.\n"
@@ -52,7 +54,12 @@ const char options_usage[] =
 	"      --ssh              go through ssh, to a host where no mwsd need be running\n"
 	"      --proxy-command CMD  go through CMD, which leads to mwsd --stdio\n"
 	"      --enroll           use ssh once to make this device and the host known\n"
+<<<<<<< HEAD
 	"      --doctor [--json]  check each step of the way to the host\n"
+=======
+	"      --portal           show a host's greeter to one user after another, under cage\n"
+	"      --console          show your desktop on this machine's own screen, under cage\n"
+>>>>>>> 5b3ea82 (Add HostKeyAlias and GreeterOnly to mwsc, and name the console's command)
 	"      --fingerprint      print this device's line for authorized_devices\n"
 	"      --help, --version\n";
 
@@ -68,10 +75,13 @@ const char options_usage[] =
 static const struct mws_config_key keys[] = {
 	{ "BatchMode", MWS_CONFIG_CHOICE, AT(batch), CHOICES("no", "yes") },
 	{ "Clipboard", MWS_CONFIG_CHOICE, AT(clipboard), CHOICES(MWS_CLIPBOARD_WAYS) },
+	{ "ConsoleCommand", MWS_CONFIG_LINE, AT(console_command) },
 	{ "DNSServer", MWS_CONFIG_TEXT, AT(dns_server) },
 	{ "DNSTrustAnchorFile", MWS_CONFIG_TEXT, AT(dns_anchor_file) },
 	{ "Encoding", MWS_CONFIG_CHOICE, AT(encoding), CHOICES("auto", "lossless", "av1") },
 	{ "Gamepads", MWS_CONFIG_CHOICE, AT(gamepads), CHOICES("auto", "yes", "no") },
+	{ "GreeterOnly", MWS_CONFIG_CHOICE, AT(greeter_only), CHOICES("no", "yes") },
+	{ "HostKeyAlias", MWS_CONFIG_TEXT, AT(host_alias) },
 	{ "HostName", MWS_CONFIG_TEXT, AT(host_name) },
 	{ "IdentityFile", MWS_CONFIG_LIST, AT(identity_files) },
 	{ "MaxBandwidth", MWS_CONFIG_RATE, AT(max_bytes_per_s), .min = MWS_MIN_RATE_LIMIT },
@@ -112,7 +122,11 @@ enum {
 	OPTION_SSH,
 	OPTION_PROXY_COMMAND,
 	OPTION_ENROLL,
+<<<<<<< HEAD
 	OPTION_DOCTOR,
+=======
+	OPTION_KIOSK,
+>>>>>>> 5b3ea82 (Add HostKeyAlias and GreeterOnly to mwsc, and name the console's command)
 	OPTION_FINGERPRINT,
 	OPTION_HELP,
 	OPTION_VERSION,
@@ -141,7 +155,12 @@ static const struct option long_options[] = {
 	{ "ssh", no_argument, NULL, OPTION_SSH },
 	{ "proxy-command", required_argument, NULL, OPTION_PROXY_COMMAND },
 	{ "enroll", no_argument, NULL, OPTION_ENROLL },
+<<<<<<< HEAD
 	{ "doctor", no_argument, NULL, OPTION_DOCTOR },
+=======
+	{ "portal", no_argument, NULL, OPTION_KIOSK },
+	{ "console", no_argument, NULL, OPTION_KIOSK },
+>>>>>>> 5b3ea82 (Add HostKeyAlias and GreeterOnly to mwsc, and name the console's command)
 	{ "fingerprint", no_argument, NULL, OPTION_FINGERPRINT },
 	{ "help", no_argument, NULL, OPTION_HELP },
 	{ "version", no_argument, NULL, OPTION_VERSION },
@@ -307,9 +326,14 @@ static bool apply_option(struct options *options, struct arguments *arguments, i
 	case OPTION_SCREENSHOT:
 		options->screenshot = optarg;
 		return true;
+<<<<<<< HEAD
 	case OPTION_DOCTOR:
 		options->doctor = true;
 		return true;
+=======
+	case OPTION_KIOSK:
+		return mws_fail(error, "--portal or --console must come first, and in full");
+>>>>>>> 5b3ea82 (Add HostKeyAlias and GreeterOnly to mwsc, and name the console's command)
 	case OPTION_FINGERPRINT:
 		options->action = OPTIONS_FINGERPRINT;
 		return true;
@@ -441,16 +465,19 @@ bool options_init(struct options *options, int argc, char **argv, struct mws_err
 	const char *named_user = values->user;
 	if (!mws_config_set(&options->config, "HostName", arguments.host, error) ||
 	    !set_default_user(options, error) ||
-	    !check_names(values->host_name, values->user, error))
+	    !check_names(values->host_name, values->user, error) ||
+	    (values->host_alias && !check_names(values->host_alias, values->user, error)))
 		return false;
 	options->target = (struct mws_target){
 		.host = values->host_name,
+		.key_alias = values->host_alias,
 		.port = values->port ? values->port : MWS_DEFAULT_PORT,
 		.user = values->user,
 		.key_files = values->identity_files.items,
 		.key_file_count = values->identity_files.count,
 		.host_policy = values->host_policy,
-		.batch = values->batch,
+		.greeter_only = values->greeter_only,
+		.batch = values->batch || values->greeter_only,
 		.capabilities = MWS_CAP_WINDOWS | MWS_CAP_AV1 | MWS_CAP_STDIO | MWS_CAP_SOUND |
 			MWS_CAP_QUIET_INPUT | mws_clipboard_capabilities(options->values.clipboard),
 		.encoding = values->encoding,
@@ -484,8 +511,9 @@ bool options_init(struct options *options, int argc, char **argv, struct mws_err
 	}
 	if (optind == argc && options->errand == OPTIONS_START) {
 		options->target.capabilities |= MWS_CAP_GREETER;
-		options->target.greeter_policy =
-			named_user ? MWS_GREETER_POLICY_AFTER_KEYS : MWS_GREETER_POLICY_FIRST;
+		options->target.greeter_policy = named_user && !values->greeter_only
+			? MWS_GREETER_POLICY_AFTER_KEYS
+			: MWS_GREETER_POLICY_FIRST;
 	}
 	if (optind == argc)
 		return true;

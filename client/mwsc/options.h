@@ -61,6 +61,8 @@ struct options {
 	struct mws_config config;
 	struct options_values {
 		char *host_name, *user;
+		char *host_alias, *console_command;
+		int greeter_only;
 		struct mws_config_list identity_files;
 		int max_bytes_per_s;
 		char *proxy_command, *ssh_command, *remote_program, *dns_server, *dns_anchor_file;
