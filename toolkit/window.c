@@ -77,10 +77,14 @@ static void handle_toplevel_configure(void *data, struct xdg_toplevel *toplevel,
 	struct window *window = data;
 	window->width = width ? width : window->width;
 	window->height = height ? height : window->height;
-	window->fullscreen = false;
+	bool was_activated = window->activated;
+	window->fullscreen = window->activated = false;
 	const uint32_t *state;
-	wl_array_for_each(state, states)
+	wl_array_for_each(state, states) {
 		window->fullscreen |= *state == XDG_TOPLEVEL_STATE_FULLSCREEN;
+		window->activated |= *state == XDG_TOPLEVEL_STATE_ACTIVATED;
+	}
+	window->lost_activation |= was_activated && !window->activated;
 }
 
 static void handle_bounds(void *data, struct xdg_toplevel *toplevel, int32_t width, int32_t height)

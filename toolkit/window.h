@@ -18,7 +18,8 @@ struct window {
 	struct wl_seat *seat;
 	struct wp_cursor_shape_manager_v1 *cursor_shapes; /* mws-session has it; others may not */
 	struct xdg_toplevel *toplevel; /* null while hidden */
-	bool has_frame, fullscreen;
+	bool has_frame, fullscreen, activated;
+	bool lost_activation; /* for the caller to clear */
 	bool stale; /* set it to have the window drawn again */
 	bool is_abroad; /* set it if the compositor is not mws-session */
 

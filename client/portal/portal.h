@@ -1,0 +1,8 @@
+/* mwsc --portal: one turn after another at a workstation's greeter, for whoever sits down. */
+#pragma once
+
+#include "client/portal/plan.h"
+#include "client/portal/screen.h"
+
+/* Returns when the screen has closed. */
+bool portal_run(const struct plan *plan, struct screen *screen, struct mws_error *error);
