@@ -95,6 +95,7 @@ subdir('client')
 subdir('docs')
 subdir('contrib/completions')
 subdir('contrib/system')
+subdir('contrib/portal')
 if with_tests
 	subdir('tests')
 endif

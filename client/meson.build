@@ -1,5 +1,6 @@
 if with_client
 	subdir('lib')
+	subdir('portal')
 	subdir('mwsc')
 endif
 # These run on the workstation.

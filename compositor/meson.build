@@ -7,6 +7,7 @@ daemon = declare_dependency(
 	dependencies: [ipc, transfer, trust],
 	link_with: static_library(
 		'mws-daemon',
+		'daemon/announcer.c',
 		'daemon/booth.c',
 		'daemon/bridge.c',
 		'daemon/check.c',
@@ -50,6 +51,14 @@ mws_auth = executable(
 	'auth/rules.c',
 	'auth/stack.c',
 	dependencies: [ipc, pam, trust],
+	install: true,
+	install_dir: helper_dir,
+)
+
+executable(
+	'mws-announce',
+	'announce/main.c',
+	dependencies: [desk, ipc],
 	install: true,
 	install_dir: helper_dir,
 )

@@ -2,6 +2,9 @@ man_pages = ['mws-fleet.7', 'mws-keys.5']
 if with_client
 	man_pages += ['mws-config.5', 'mwsc-helpers.1', 'mwsc.1']
 endif
+if with_portal
+	man_pages += ['mws-portal.8']
+endif
 if with_server
 	man_pages += ['mws-helpers.8', 'mwsctl.1', 'mwsd.8', 'mwsd.conf.5', 'mwsdm.8']
 endif

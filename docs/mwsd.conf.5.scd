@@ -25,6 +25,14 @@ seconds, or has units: s, m, h, d and w, as in 1h30m.
 *ListenAddress* _address_
 	With none, only *mwsc -l* reaches it. Default: every address, IPv4 and IPv6.
 
+*Announce* *yes*|*no*
+	Whether to announce the host to portals on the local network, through
+	Avahi; see *mws-portal*(8). Default: no.
+
+*AnnounceName* _name_
+	The name by which portals list the host, and look its key up. At most 63
+	bytes. Default: the machine's.
+
 *AuthorizedKeysFile* _file_
 	Absolute, or relative to the home folder. %u stands for the user, and %h
 	for that folder. Default: _.ssh/authorized_keys_.

@@ -75,3 +75,13 @@ if is_variable('toolkit')
 		install_dir: helper_dir,
 	)
 endif
+
+if with_portal
+	executable(
+		'mws-portal',
+		portal_sources,
+		dependencies: [mwsc_parts, toolkit],
+		install: true,
+		install_dir: helper_dir,
+	)
+endif

@@ -21,6 +21,8 @@ static const char *const root_policies[] = { "no", "prohibit-password", "yes", N
 static const struct mws_config_key keys[] = {
 	{ "AllowGroups", MWS_CONFIG_WORDS, AT(allow_groups) },
 	{ "AllowUsers", MWS_CONFIG_WORDS, AT(allow_users) },
+	{ "Announce", MWS_CONFIG_CHOICE, AT(announce), .choices = no_yes },
+	{ "AnnounceName", MWS_CONFIG_TEXT, AT(announce_name) },
 	{ "AuthorizedKeysFile", MWS_CONFIG_TEXT, AT(authorized_keys_file) },
 	{ "Clipboard", MWS_CONFIG_CHOICE, AT(clipboard), .choices = clipboard_ways },
 	{ "DetachedTime", MWS_CONFIG_SECONDS, AT(detached_s), .min = 1, .max = 3650 * DAY_S },

@@ -13,6 +13,8 @@ enum devices {
 struct settings {
 	int port;
 	char *listen_address; /* null for every one */
+	int announce; /* yes or no */
+	char *announce_name; /* null for the machine's */
 	char *authorized_keys_file;
 	int grace_s, detached_s, login_grace_s;
 	int max_startups, max_sessions;

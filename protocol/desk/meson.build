@@ -4,6 +4,7 @@ desk = declare_dependency(
 	dependencies: desk_dependencies,
 	link_with: static_library(
 		'mws-desk',
+		'avahi.c',
 		'dbus.c',
 		'link.c',
 		'menu.c',
