@@ -1,14 +1,12 @@
-glib = dependency('glib-2.0')
-
 # What needs no display, and is tested by itself.
 greeter_logic = declare_dependency(
-	dependencies: [glib, toolkit, wire],
+	dependencies: [entries, toolkit, wire],
 	link_with: static_library(
 		'mwsdm-logic',
 		'choices.c',
 		'dialog.c',
 		'offers.c',
-		dependencies: [glib, toolkit, wire],
+		dependencies: [entries, toolkit, wire],
 	),
 )
 
