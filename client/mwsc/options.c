@@ -54,12 +54,9 @@ const char options_usage[] =
 	"      --ssh              go through ssh, to a host where no mwsd need be running\n"
 	"      --proxy-command CMD  go through CMD, which leads to mwsd --stdio\n"
 	"      --enroll           use ssh once to make this device and the host known\n"
-<<<<<<< HEAD
 	"      --doctor [--json]  check each step of the way to the host\n"
-=======
 	"      --portal           show a host's greeter to one user after another, under cage\n"
 	"      --console          show your desktop on this machine's own screen, under cage\n"
->>>>>>> 5b3ea82 (Add HostKeyAlias and GreeterOnly to mwsc, and name the console's command)
 	"      --fingerprint      print this device's line for authorized_devices\n"
 	"      --help, --version\n";
 
@@ -122,11 +119,8 @@ enum {
 	OPTION_SSH,
 	OPTION_PROXY_COMMAND,
 	OPTION_ENROLL,
-<<<<<<< HEAD
 	OPTION_DOCTOR,
-=======
 	OPTION_KIOSK,
->>>>>>> 5b3ea82 (Add HostKeyAlias and GreeterOnly to mwsc, and name the console's command)
 	OPTION_FINGERPRINT,
 	OPTION_HELP,
 	OPTION_VERSION,
@@ -155,12 +149,9 @@ static const struct option long_options[] = {
 	{ "ssh", no_argument, NULL, OPTION_SSH },
 	{ "proxy-command", required_argument, NULL, OPTION_PROXY_COMMAND },
 	{ "enroll", no_argument, NULL, OPTION_ENROLL },
-<<<<<<< HEAD
 	{ "doctor", no_argument, NULL, OPTION_DOCTOR },
-=======
 	{ "portal", no_argument, NULL, OPTION_KIOSK },
 	{ "console", no_argument, NULL, OPTION_KIOSK },
->>>>>>> 5b3ea82 (Add HostKeyAlias and GreeterOnly to mwsc, and name the console's command)
 	{ "fingerprint", no_argument, NULL, OPTION_FINGERPRINT },
 	{ "help", no_argument, NULL, OPTION_HELP },
 	{ "version", no_argument, NULL, OPTION_VERSION },
@@ -326,14 +317,11 @@ static bool apply_option(struct options *options, struct arguments *arguments, i
 	case OPTION_SCREENSHOT:
 		options->screenshot = optarg;
 		return true;
-<<<<<<< HEAD
 	case OPTION_DOCTOR:
 		options->doctor = true;
 		return true;
-=======
 	case OPTION_KIOSK:
 		return mws_fail(error, "--portal or --console must come first, and in full");
->>>>>>> 5b3ea82 (Add HostKeyAlias and GreeterOnly to mwsc, and name the console's command)
 	case OPTION_FINGERPRINT:
 		options->action = OPTIONS_FINGERPRINT;
 		return true;
