@@ -11,13 +11,7 @@ mwsc - run a graphical program on another machine, and show its windows here
 *mwsc* [_options_] *-l* [[*-c*] _command_ ...]++
 *mwsc* [_options_] *--list*|*--resume*[=_id_]|*--end*=_id_ [_user_@]_host_++
 *mwsc* [_options_] *--enroll* [_user_@]_host_++
-*mwsc* *--doctor* [*--json*]
-	Checks this terminal, and then each step of the way until one fails: the
-	host's name, port and key, the login, the link, and the features offered.
-	It starts nothing on the host. Its lines and status are those of *doctor*
-	in *mwsctl*(1).
-
-*--fingerprint*
+*mwsc* [_options_] *--doctor* [*--json*] [_user_@]_host_++
 *mwsc* *--portal* [_options_] [_host_]++
 *mwsc* *--console* [_options_] [_command_ ...]++
 *mwsc* *--fingerprint*
@@ -125,6 +119,12 @@ is in the foreground.
 	Uses *ssh*(1) once, to add this device to the user's _authorized_devices_
 	on the host, and the host's key to _known_hosts_. *-p* is the port of
 	*mwsd*, which should be running if it is root's.
+
+*--doctor* [*--json*]
+	Checks this terminal, and then each step of the way until one fails: the
+	host's name, port and key, the login, the link, and the features offered.
+	It starts nothing on the host. Its lines and status are those of *doctor*
+	in *mwsctl*(1).
 
 *--fingerprint*
 	Prints this device's line for _authorized_devices_, making the device's
