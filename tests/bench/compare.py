@@ -20,6 +20,7 @@ import display
 import endurance
 import everyday
 import games
+import menu
 import screens
 import sessions
 import sound
@@ -67,6 +68,7 @@ MEASUREMENTS = {
     "vkcube": Measurement(games.vkcube, ["lan"], ["mws"], 6),
     "layer": Measurement(games.layer, ["lan"], ["mws"]),
     "resume": Measurement(sessions.resume, ["lan", "wan"], ["mws"]),
+    "second": Measurement(menu.second, ["wan", "20,100,100"], ["mws"]),
     "detached": Measurement(sessions.detached, ["lan"], ["mws"], 10),
     "churn": Measurement(endurance.churn, ["lan"], ["mws"], only_if_named=True),
     "soak": Measurement(endurance.soak, ["wan"], ["mws"], 1800, only_if_named=True),
