@@ -39,7 +39,7 @@ void prompt_provide_askpass(bool preferred)
 	if (is_set("SSH_ASKPASS"))
 		return;
 	struct mws_error ignored;
-	char *own = has_wayland ? process_find_helper(OWN_ASKPASS, &ignored) : NULL;
+	char *own = process_find_helper(has_wayland ? OWN_ASKPASS : OWN_ASKPASS "-x11", &ignored);
 	if (own || access(SYSTEM_ASKPASS, X_OK) == 0)
 		setenv("SSH_ASKPASS", own ? own : SYSTEM_ASKPASS, true);
 	free(own);
@@ -65,7 +65,8 @@ static bool ask_through(struct prompt *prompt, char *program, const char *questi
 	int ends[2];
 	if (pipe2(ends, O_CLOEXEC) < 0)
 		return mws_fail(error, "cannot start %s: %s", program, strerror(errno));
-	bool shows_answer = !secret && strcmp(basename(program), OWN_ASKPASS) == 0;
+	bool shows_answer =
+		!secret && strncmp(basename(program), OWN_ASKPASS, strlen(OWN_ASKPASS)) == 0;
 	struct process_spec spec = { .program = program,
 				     .argv = (char *[]){ program, (char *)question,
 							 shows_answer ? "visible" : NULL, NULL },
