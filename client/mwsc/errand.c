@@ -41,8 +41,8 @@ static bool take_apps(struct errand *errand, const struct mws_msg *msg, struct m
 {
 	if (!catalogue_handle(&errand->catalogue, msg, fault))
 		return false;
-	errand->done = errand->catalogue.whole;
-	if (errand->done && msg->apps_end.failure.size)
+	errand->done |= msg->type == MWS_APPS_END;
+	if (msg->type == MWS_APPS_END && msg->apps_end.failure.size)
 		mws_fail(errand->failure, "%s cannot list its programs: %.*s",
 			 errand->options->target.host, MWS_TEXT_ARGS(msg->apps_end.failure));
 	return true;

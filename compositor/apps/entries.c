@@ -26,7 +26,7 @@ static void append_word(GString *command, const char *word)
 	g_string_append_printf(command, "%s%s", command->len ? " " : "", plain ? word : quoted);
 }
 
-/* There are no files to open, so every field code stands for nothing. */
+/* There are no files to open, so the field codes stand for nothing. */
 static void drop_field_codes(char *word)
 {
 	char *out = word;
@@ -62,6 +62,8 @@ char *entries_make_command(GKeyFile *file)
 {
 	g_autofree char *exec = g_key_file_get_string(file, ENTRIES_GROUP, "Exec", NULL);
 	g_autofree char *folder = g_key_file_get_string(file, ENTRIES_GROUP, "Path", NULL);
+	g_autofree char *name =
+		g_key_file_get_locale_string(file, ENTRIES_GROUP, "Name", NULL, NULL);
 	g_auto(GStrv) words = NULL;
 	if (!exec || !g_shell_parse_argv(exec, NULL, &words, NULL))
 		return NULL;
@@ -73,6 +75,11 @@ char *entries_make_command(GKeyFile *file)
 	}
 	append_desktop_names(command, file);
 	for (char **word = words; *word; word++) {
+		/* Left out, it would part an option such as -qwindowtitle from its value. */
+		if (name && strcmp(*word, "%c") == 0) {
+			append_word(command, name);
+			continue;
+		}
 		bool was_empty = !**word;
 		drop_field_codes(*word);
 		if (**word || was_empty)

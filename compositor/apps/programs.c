@@ -12,6 +12,12 @@ GStrv programs_get_folders(void)
 	g_autoptr(GStrvBuilder) folders = g_strv_builder_new();
 	g_strv_builder_add(folders, g_get_user_data_dir());
 	g_strv_builder_addv(folders, (const char **)g_get_system_data_dirs());
+	/* These are added to the variable by /etc/profile, which no shell of a session has read. */
+	g_autofree char *flatpak =
+		g_build_filename(g_get_user_data_dir(), "flatpak/exports/share", NULL);
+	if (!g_getenv("XDG_DATA_DIRS"))
+		g_strv_builder_add_many(folders, flatpak, "/var/lib/flatpak/exports/share",
+					"/var/lib/snapd/desktop", NULL);
 	return g_strv_builder_end(folders);
 }
 

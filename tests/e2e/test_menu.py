@@ -2,6 +2,7 @@
 
 import io
 import json
+import signal
 import struct
 
 import numpy as np
@@ -10,11 +11,13 @@ from PIL import Image
 
 from support.bus import Bus
 from support.desktop import Desktop
-from support.events import eventually
+from support.events import TIMEOUT, eventually
 from support.menu import Menu, add_program, without_system_entries
+from support.processes import descendants, send_signal
 from support.raw import EXEC_RESULT, RawTerminal, message, string
-from support.sessions import status
+from support.sessions import kill_links, status
 from support.workstation import Workstation
+from support.xdesktop import XDesktop
 
 CAP_APPS = 1 << 22
 APPS_REQUEST, APPS_END, APP_START = 880, 883, 884
@@ -46,6 +49,11 @@ def add_foot(host, name):
 
 def listed(terminal, **how):
     return json.loads(terminal.run(arguments=["--apps", "--json"], check=True, **how).stdout)
+
+
+def find(workstation, name):
+    below = descendants(status(workstation.host)[0]["monitor"])
+    return next((pid for pid in below if below[pid] == name), None)
 
 
 def test_the_list_has_what_a_menu_would_show(terminal, workstation):
@@ -83,7 +91,7 @@ def test_entries_are_installed_with_icons_kept_current_and_removed(menu, termina
     host.write(".local/share/icons/other/apps/48/red.svg", RED_SVG)
     host.write(".local/share/icons/hicolor/48x48/apps/broken.png", "no picture")
     add_program(host, "org.example.Noise", "true", Name="Noise", Icon="noise")
-    add_program(host, "red", "true", Icon="red", Categories="Qt;Development;WebBrowser;")
+    add_program(host, "red", "true", Icon="red", Categories="Qt;WebBrowser;Development;Game;")
     gone = add_program(host, "plain", "true", Icon="broken")
     mine = terminal.host.write(".local/share/applications/mws.127_0_0_1.mine.desktop", "# mine\n")
 
@@ -136,12 +144,12 @@ def test_a_remote_entry_puts_no_command_into_a_local_one(menu, terminal, worksta
 
 
 def test_an_entry_repeats_awkward_options_from_any_folder(menu, terminal, workstation):
-    add_program(workstation.host, "mark", "touch ran")
+    add_program(workstation.host, "mark", "touch %c %U", Name="it ran")
     config = 'my "odd" 100%f $HOME\\/`config`'
     terminal.host.write(config, "Speaker no\n")
     menu.install(arguments=["-F", config])
     menu.launch("mark", folder="/").finish()
-    assert (workstation.host.home / "ran").exists()
+    assert (workstation.host.home / "it ran").exists()
 
 
 def test_programs_share_one_session_and_show_as_their_entries(desktop, menu, terminal, workstation):
@@ -187,19 +195,35 @@ def test_a_killed_leader_loses_no_program_and_is_replaced(desktop, terminal, wor
     desktop.window("one")
 
 
+def test_a_launch_that_meets_the_end_of_the_session_starts_another(terminal, workstation):
+    host = workstation.host
+    add_program(host, "first", "sleep 1d")
+    add_program(host, "second", "touch ran")
+    leader = terminal.start(arguments=["--app=first"], env={"MWS_DEBUG": "wire"})
+    leader.err.expect("EXEC_RESULT")
+    leader.send_signal(signal.SIGSTOP)
+    send_signal(eventually(lambda: find(workstation, "sleep"), "the program"), signal.SIGKILL)
+    eventually(lambda: not status(host), "the session's end")
+    follower = terminal.start(arguments=["--app=second"], env={"MWS_DEBUG": "wire"})
+    follower.err.expect("APP_START")
+    leader.send_signal(signal.SIGCONT)
+    assert (leader.finish(), follower.finish()) == (0, 0)
+    assert (host.home / "ran").exists()
+
+
 def test_a_program_that_is_launched_while_the_link_is_lost_starts_once(terminal, workstation):
     host = workstation.host
     add_program(host, "first", 'sh -c "touch up; exec sleep 1d"')
     add_program(host, "second", 'sh -c "echo ran >>count; exec sleep 1d"')
     leader = terminal.start(arguments=["--app=first"])
     eventually((host.home / "up").exists, "the first program")
-    workstation.daemon.stop()
-    leader.err.expect("reconnecting")
-    follower = terminal.start(arguments=["--app=second"])
-    workstation.start(env=without_system_entries(host))
-    if follower.finish():  # Only a very slow machine takes so long to restart.
-        assert "it does not answer" in follower.err.text
-        assert terminal.run(arguments=["--app=second"]).returncode == 0
+    leader.send_signal(signal.SIGSTOP)
+    kill_links(workstation)
+    follower = terminal.start(arguments=["--app=second"], env={"MWS_DEBUG": "wire"})
+    follower.err.expect("APP_START")
+    leader.send_signal(signal.SIGCONT)
+    assert follower.finish() == 0
+    leader.err.expect("reconnected")
     count = host.home / "count"
     eventually(lambda: count.exists() and count.read_text() == "ran\n", "the second program")
     assert len(status(workstation.host)) == 1
@@ -246,7 +270,7 @@ def test_a_password_is_asked_for_in_a_window_once_for_all(server):
     asking = {"options": {"BatchMode": None, "StrictHostKeyChecking": "ask"}}
 
     def answer(text):
-        window = desktop.window(app_id="mwsc-ask", focused=True)
+        window = desktop.window(app_id="MercuriusLogin", focused=True)
         desktop.type(text) if text else desktop.tap("Escape")
         window.wait_closed()
 
@@ -260,3 +284,53 @@ def test_a_password_is_asked_for_in_a_window_once_for_all(server):
     terminal.start(arguments=["--app=two"], **asking)
     answer("pässword 1\n")
     assert desktop.window("one").node["pid"] == desktop.window("two").node["pid"]
+
+
+def test_on_x11_there_is_a_window_for_the_passphrase_and_each_has_its_icon(
+    laptop, menu, terminal, workstation
+):
+    desktop = XDesktop(laptop)
+    icon = workstation.host.write("red.svg", RED_SVG)
+    add_program(workstation.host, "foot", "foot --title=shown sleep 1d", Icon=icon)
+    menu.install()
+    laptop.run("ssh-keygen", "-p", "-P", "", "-N", "Se same", "-f", terminal.key, check=True)
+    terminal.start(arguments=["--app=foot"], options={"BatchMode": None})
+    desktop.window("Log in with Mercurius")
+    desktop.do("key", *"Se", "space", *"samx", "BackSpace", "e", "Return")
+    window = desktop.window("shown")
+    assert '"mws.127_0_0_1.foot"' in window.xprop("WM_CLASS")
+    icon = ["xprop", "-id", window.id, "-len", 24, "32x", "_NET_WM_ICON"]
+    eventually(lambda: "= 0x30, 0x30, 0xffff0000" in laptop.run(*icon).stdout, "a red icon")
+
+
+@pytest.mark.slow
+def test_kate_starts_from_its_real_entry(desktop, menu, terminal, workstation):
+    workstation.daemon.stop()
+    workstation.start()
+    menu.install("kate")
+    assert Image.open(menu.entry("org.kde.kate")["Icon"]).size == (128, 128)
+    menu.launch("org.kde.kate")
+    desktop.window(app_id="mws.127_0_0_1.org.kde.kate")
+
+
+@pytest.mark.slow
+def test_a_program_past_the_limit_is_refused_and_the_others_run_on(terminal, workstation):
+    add_program(workstation.host, "nap", "sleep 1d")
+    leader = terminal.start(arguments=["--app=nap"], env={"MWS_DEBUG": "wire"})
+    leader.err.expect("EXEC_RESULT")
+    followers = [terminal.start(arguments=["--app=nap"]) for _ in range(256)]
+    [refused] = [follower for follower in followers if follower.finish()]
+    assert "only 256 commands at once" in refused.err.text
+    assert leader.poll() is None
+
+
+@pytest.mark.slow
+def test_a_launch_gives_up_on_a_silent_host(terminal, workstation):
+    add_program(workstation.host, "nap", "sleep 1d")
+    leader = terminal.start(arguments=["--app=nap"], env={"MWS_DEBUG": "wire"})
+    leader.err.expect("EXEC_RESULT")
+    workstation.daemon.stop()
+    follower = terminal.run(arguments=["--app=nap"], timeout=15 + TIMEOUT)
+    assert follower.returncode == 255
+    assert "cannot start nap on 127.0.0.1: it does not answer" in follower.stderr
+    assert leader.poll() is None

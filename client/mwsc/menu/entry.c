@@ -103,31 +103,21 @@ char *entry_quote_route(const struct options_menu *menu, struct mws_error *error
 	return NULL;
 }
 
-static bool is_listed(const char *list, const char *name)
-{
-	for (size_t length; *list; list += length + (list[length] == ';')) {
-		length = strcspn(list, ";");
-		if (length == strlen(name) && strncmp(list, name, length) == 0)
-			return true;
-	}
-	return false;
-}
-
-/* Only those that choose a submenu: others, such as WebBrowser, offer a program for local work. */
-static void put_categories(FILE *out, const char *list)
+/* One that chooses a submenu, and no more: others, such as WebBrowser, ask for local work. */
+static void put_category(FILE *out, const char *list)
 {
 	static const char *const names[] = { "AudioVideo", "Development", "Education", "Game",
 					     "Graphics",   "Network",     "Office",    "Science",
 					     "Settings",   "System",      "Utility" };
-	bool any = false;
-	for (size_t i = 0; i < MWS_LENGTH(names); i++) {
-		if (!is_listed(list, names[i]))
-			continue;
-		fprintf(out, "%s%s;", any ? "" : "Categories=", names[i]);
-		any = true;
+	for (size_t length; *list; list += length + (list[length] == ';')) {
+		length = strcspn(list, ";");
+		for (size_t i = 0; i < MWS_LENGTH(names); i++) {
+			if (length == strlen(names[i]) && strncmp(list, names[i], length) == 0) {
+				fprintf(out, "Categories=%s;\n", names[i]);
+				return;
+			}
+		}
 	}
-	if (any)
-		fputc('\n', out);
 }
 
 static const char *get_themed_icon(const struct app *app)
@@ -155,7 +145,7 @@ char *entry_format(const struct app *app, const struct entry_terms *terms)
 	fputs("Exec=", out);
 	put_word(out, terms->program);
 	fprintf(out, " --app=%s%s\n", app->id.text, terms->arguments);
-	put_categories(out, app->categories);
+	put_category(out, app->categories);
 	/* The window comes from whichever mwsc holds the connection, which has no token for it. */
 	fputs("Terminal=false\nStartupNotify=false\n", out);
 	put_line(out, "StartupWMClass", terms->window_class);

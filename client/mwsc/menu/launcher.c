@@ -209,6 +209,8 @@ bool launcher_destroy(struct launcher *launcher, const struct mws_error *failure
 		struct launch *launch = &launcher->launches[i];
 		if (launch->caller && launch->exec_id && *failure->text && !launcher->attached)
 			conclude(launcher, launch, failure->text);
+		else if (!launch->caller && launch->exec_id && !*failure->text)
+			conclude(launcher, launch, "the session was gone first");
 		forget(launch);
 	}
 	if (*failure->text)

@@ -35,7 +35,7 @@ class Menu:
         """Installs, and checks that the validator has nothing against any entry."""
         self.terminal.run(*names, arguments=["--install-apps", *arguments], check=True)
         files = map(self.file, self.ids())
-        said = self.terminal.host.run("desktop-file-validate", "--no-hints", *files)
+        said = self.terminal.host.run("desktop-file-validate", *files)
         assert (said.returncode, said.stdout) == (0, "")
 
     def entry(self, app):
