@@ -10,6 +10,8 @@ mwsc - run a graphical program on another machine, and show its windows here
 *mwsc* [_options_] *-h* [_user_@]_host_ [[*-c*] _command_ ...]++
 *mwsc* [_options_] *-l* [[*-c*] _command_ ...]++
 *mwsc* [_options_] *--list*|*--resume*[=_id_]|*--end*=_id_ [_user_@]_host_++
+*mwsc* [_options_] *--apps*|*--app*=_id_ [_user_@]_host_++
+*mwsc* [_options_] *--install-apps*|*--remove-apps* [_user_@]_host_ [_name_ ...]++
 *mwsc* [_options_] *--enroll* [_user_@]_host_++
 *mwsc* [_options_] *--doctor* [*--json*] [_user_@]_host_++
 *mwsc* *--portal* [_options_] [_host_]++
@@ -90,6 +92,28 @@ is in the foreground.
 
 *--keep*
 	Whenever this session loses its terminal, it is detached.
+
+*--apps* [*--json*]
+	Lists the host's programs, from its desktop entries. JSON is an array of
+	objects with id, name, comment, categories, icon and installed.
+
+*--install-apps*
+	Adds the host's programs to this desktop's menu, marked with the host's
+	name. A _name_ is a program's id, name or command. With none it adds all,
+	and takes out those that the host no longer has. The entries repeat the
+	options that were given here.
+
+*--remove-apps*
+	Takes them out, without connecting: the named ones, all of that host's,
+	or with no host all.
+
+*--app*=_id_
+	Starts one of those programs, as its entry does. The first such *mwsc*
+	logs in, and runs until all the programs have ended. Later ones for the
+	same account and desktop use its session, and exit once their program has
+	started. The programs have no input or output. Questions are asked in a
+	window, and a failure is also shown as a notification unless standard
+	error is a terminal.
 
 *--encoding* auto|lossless|av1
 	Sets *Encoding*.
@@ -214,8 +238,9 @@ A command that has not led to *mwsd* in 2 minutes, or in 30 seconds with
 	The SSH agent.
 
 *SSH_ASKPASS*, *SSH_ASKPASS_REQUIRE*
-	The program that asks questions when there is no terminal. The second may
-	be never, prefer or force, as for *ssh*(1).
+	The program that asks questions when there is no terminal, in place of
+	*mwsc*'s own window. The second may be never, prefer or force, as for
+	*ssh*(1).
 
 *PIPEWIRE_REMOTE*
 	The PipeWire that plays and records, if not the usual one.
@@ -236,6 +261,9 @@ A command that has not led to *mwsd* in 2 minutes, or in 30 seconds with
 _~/.config/mws/config_, _/etc/mws/config_
 	The configuration: see *mws-config*(5).
 
+_~/.local/share/applications/mws.\*.desktop_, _~/.local/share/mws/icons_
+	What *--install-apps* writes; *XDG_DATA_HOME* moves them.
+
 _device.pem_, _known_hosts_
 	This device's key, and the keys of hosts: see *mws-keys*(5).
 
@@ -248,6 +276,8 @@ That of the command: 127 if it was not found, and 128 plus the number of a
 signal that killed it. 255 if *mwsc* itself failed, was stopped, or had its
 session taken over. 0 after a detach.
 
+With *--app*, 0 if the program started, and the session was not lost.
+
 With *--screenshot*, 0 once the file is saved. If the session ends first, the
 command's status, or 255 if that was 0.
 
@@ -258,6 +288,7 @@ mwsc xavier kate "my file.txt"
 mwsc chris@xavier 'cd src && exec foot' &
 mwsc --screenshot foot.png xavier foot
 mwsc --ssh chris@xavier foot
+mwsc --install-apps xavier kate foot
 mwsc --proxy-command 'podman exec -i -u chris %h mwsd --stdio' box foot
 ```
 

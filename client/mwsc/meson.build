@@ -69,8 +69,21 @@ executable(
 if is_variable('toolkit')
 	executable(
 		'mwsc-ask',
-		'ask/main.c',
+		'ask/question.c',
+		'ask/wayland.c',
 		dependencies: toolkit,
+		install: true,
+		install_dir: helper_dir,
+	)
+	executable(
+		'mwsc-ask-x11',
+		'ask/question.c',
+		'ask/x11.c',
+		dependencies: [
+			dependency('cairo-xlib', required: get_option('sdl'), disabler: true),
+			dependency('x11', required: get_option('sdl'), disabler: true),
+			toolkit,
+		],
 		install: true,
 		install_dir: helper_dir,
 	)
