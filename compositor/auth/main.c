@@ -8,6 +8,7 @@
 #include "compositor/ipc/helper.h"
 #include "protocol/trust/sshsig.h"
 #include "protocol/util/clock.h"
+#include "protocol/util/secrets.h"
 #include "protocol/util/subprocess.h"
 #include "protocol/util/utf8.h"
 #include <fcntl.h>
@@ -55,7 +56,9 @@ static char *ask(void *data, enum MwsPromptStyle style, const char *text)
 	    msg.type != MWS_AUTH_REPLY)
 		return NULL;
 	auth->asked_us = mws_now_us();
-	return mws_text_dup(msg.auth_reply.answer);
+	char *answer = mws_text_dup(msg.auth_reply.answer);
+	mws_channel_wipe_taken(auth->daemon);
+	return answer;
 }
 
 /* On false, the device is refused alike whether or not the user exists. */
@@ -113,6 +116,7 @@ static bool run_pam(struct auth *auth, const struct mws_msg_check_user *claim, b
 	bool by_password = claim->proof == MWS_PROOF_PASSWORD;
 	char *address = mws_text_dup(auth->rules.address);
 	char *password = by_password ? mws_text_dup(claim->secret) : NULL;
+	mws_channel_wipe_taken(auth->daemon);
 	struct stack_request request = {
 		.user = auth->account ? auth->account->pw_name : auth->name,
 		.address = address,
@@ -123,9 +127,7 @@ static bool run_pam(struct auth *auth, const struct mws_msg_check_user *claim, b
 	};
 	bool passed = address && (password || !by_password) ? stack_run(&request, refusal)
 							    : mws_fail(refusal, "out of memory");
-	if (password)
-		explicit_bzero(password, strlen(password));
-	free(password);
+	mws_secret_text_free(password);
 	free(address);
 	return passed;
 }
@@ -201,6 +203,7 @@ int main(void)
 {
 	mws_log_init("mws-auth", MWS_LOG_INFO);
 	prctl(PR_SET_DUMPABLE, 0);
+	mws_forbid_core_dumps();
 	/* PAM's modules start programs, which must not be able to send a verdict. */
 	fcntl(PROCESS_PARENT_FD, F_SETFD, FD_CLOEXEC);
 	struct auth auth = { .daemon = mws_channel_create(PROCESS_PARENT_FD, HELPER_MAX_BACKLOG) };

@@ -1,6 +1,7 @@
 #include "compositor/auth/stack.h"
 
 #include "compositor/ipc/pam.h"
+#include "protocol/util/secrets.h"
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
@@ -69,7 +70,7 @@ static int converse(int count, const struct pam_message **messages, struct pam_r
 		return PAM_SUCCESS;
 	}
 	for (int i = 0; answers && i < count; i++)
-		free(answers[i].resp);
+		mws_secret_text_free(answers[i].resp);
 	free(answers);
 	return PAM_CONV_ERR;
 }

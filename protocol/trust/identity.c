@@ -100,7 +100,7 @@ bool mws_identity_init(struct mws_identity *identity, const char *file, struct m
 	if (!text)
 		return false;
 	bool good = parse(identity, text);
-	mws_secret_file_free(text);
+	mws_secret_text_free(text);
 	if (!good)
 		mws_fail(error,
 			 "%s does not hold a P-256 key and its certificate; restore it, or remove "

@@ -67,7 +67,7 @@ static bool load(struct loaded *loaded, const char *path, const char *passphrase
 		if (loaded->key && !mws_ssh_key_write_public(loaded->key, public_key))
 			public_key->size = 0;
 	}
-	mws_secret_file_free(text);
+	mws_secret_text_free(text);
 	return true;
 }
 

@@ -22,6 +22,7 @@ trust = declare_dependency(
 		'ssh_key.c',
 		'sshsig.c',
 		'tlsa.c',
+		'wiping.c',
 		dependencies: [wire, libcrypto],
 	),
 )

@@ -1,5 +1,6 @@
 #include "protocol/trust/secret_file.h"
 
+#include "protocol/trust/wiping.h"
 #include "protocol/util/lines.h"
 #include "protocol/util/paths.h"
 #include <errno.h>
@@ -13,6 +14,9 @@
 
 char *mws_secret_file_read(const char *path, struct mws_error *error)
 {
+	mws_forbid_core_dumps();
+	if (!mws_openssl_wipes())
+		mws_log(MWS_LOG_DEBUG, "OpenSSL may leave copies of %s in memory", path);
 	size_t size;
 	char *text = mws_file_read(path, &size, error);
 	struct stat status;
@@ -20,17 +24,10 @@ char *mws_secret_file_read(const char *path, struct mws_error *error)
 	    status.st_uid == getuid() && status.st_mode & 077) {
 		mws_fail(error, "other users have access to the private key %s; run: chmod 600 %s",
 			 path, path);
-		mws_secret_file_free(text);
+		mws_secret_text_free(text);
 		return NULL;
 	}
 	return text;
-}
-
-void mws_secret_file_free(char *text)
-{
-	if (text)
-		explicit_bzero(text, strlen(text));
-	free(text);
 }
 
 /* Fails with EEXIST rather than replace. Some file systems have only one of the two calls. */

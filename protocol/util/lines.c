@@ -11,6 +11,14 @@
 #define BYTE_ORDER_MARK "\xef\xbb\xbf"
 #define NO_BREAK_SPACE "\xc2\xa0"
 
+/* Any file may turn out to be a private key. */
+static void discard(char *text, size_t size)
+{
+	if (text)
+		explicit_bzero(text, size);
+	free(text);
+}
+
 static char *read_all(int fd, size_t *size)
 {
 	char *text = NULL;
@@ -18,9 +26,12 @@ static char *read_all(int fd, size_t *size)
 	for (size_t capacity = 0; *size <= MWS_MAX_FILE_SIZE;) {
 		if (*size == capacity) {
 			capacity = MWS_MAX(2 * capacity, 16384);
-			char *grown = realloc(text, capacity);
+			char *grown = malloc(capacity);
 			if (!grown)
 				break;
+			if (text)
+				memcpy(grown, text, *size);
+			discard(text, *size);
 			text = grown;
 		}
 		ssize_t count = TEMP_FAILURE_RETRY(read(fd, text + *size, capacity - *size));
@@ -34,7 +45,7 @@ static char *read_all(int fd, size_t *size)
 	}
 	if (*size > MWS_MAX_FILE_SIZE)
 		errno = EFBIG;
-	free(text);
+	discard(text, *size);
 	return NULL;
 }
 
@@ -54,11 +65,11 @@ char *mws_file_read(const char *path, size_t *size, struct mws_error *error)
 bool mws_lines_open(struct mws_lines *lines, const char *path, bool required,
 		    struct mws_error *error)
 {
-	size_t size = 0;
-	*lines = (struct mws_lines){ .path = path, .text = mws_file_read(path, &size, error) };
+	*lines = (struct mws_lines){ .path = path };
+	lines->text = mws_file_read(path, &lines->size, error);
 	if (!lines->text)
 		return !required && (errno == ENOENT || errno == ENOTDIR);
-	if (strlen(lines->text) != size) {
+	if (strlen(lines->text) != lines->size) {
 		mws_lines_close(lines);
 		return mws_fail(error, "%s is UTF-16, or not text at all; save it as UTF-8", path);
 	}
@@ -71,7 +82,7 @@ bool mws_lines_open(struct mws_lines *lines, const char *path, bool required,
 
 void mws_lines_close(struct mws_lines *lines)
 {
-	free(lines->text);
+	discard(lines->text, lines->size);
 	lines->text = lines->rest = NULL;
 }
 

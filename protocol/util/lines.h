@@ -13,6 +13,7 @@ struct mws_lines {
 	const char *path;
 	unsigned number; /* of the line last returned */
 	char *text, *rest;
+	size_t size;
 };
 
 /* A file that is missing and not required has no lines. path is borrowed. */

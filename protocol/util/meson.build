@@ -14,6 +14,7 @@ util = declare_dependency(
 		'options.c',
 		'paths.c',
 		'process.c',
+		'secrets.c',
 		'subprocess.c',
 		'utf8.c',
 		'worker.c',

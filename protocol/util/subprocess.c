@@ -1,5 +1,6 @@
 #include "protocol/util/subprocess.h"
 
+#include "protocol/util/secrets.h"
 #include <assert.h>
 #include <errno.h>
 #include <fcntl.h>
@@ -64,9 +65,11 @@ static pid_t spawn(const struct process_spec *spec, struct mws_error *error)
 	int sources[FD_COUNT] = { -1, -1, -1, -1, -1, -1, -1, -1 };
 	pid_t pid = -1;
 	int result = arrange_fds(spec, &actions, sources);
+	mws_lend_core_limit(true);
 	if (!result)
 		result = posix_spawnp(&pid, spec->program, &actions, &attributes, spec->argv,
 				      spec->envp ? spec->envp : environ);
+	mws_lend_core_limit(false);
 
 	for (int i = 0; i < FD_COUNT; i++)
 		if (sources[i] >= 0)
@@ -102,6 +105,7 @@ static void become(const struct process_spec *spec, struct mws_error *error)
 	bool placed = place_fds(spec) && (!spec->new_session || setsid() >= 0);
 	if (placed && !spec->prepare(spec->data, error))
 		return;
+	mws_lend_core_limit(true);
 	if (placed)
 		execve(spec->program, spec->argv, spec->envp ? spec->envp : environ);
 	mws_fail(error, "cannot start %s: %s", spec->program, strerror(errno));

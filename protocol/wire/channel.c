@@ -23,12 +23,12 @@ struct fd_queue {
 struct span {
 	uint8_t *data;
 	size_t start, end, capacity;
+	bool private; /* some of its bytes may be, spent ones included */
 };
 
 struct mws_channel {
 	int fd;
 	bool write_broken, read_broken;
-	bool wipes; /* what it has written, since some was private */
 	size_t max_backlog;
 	uint64_t sent_bytes;
 	struct span in, out;
@@ -60,9 +60,20 @@ static void span_compact(struct span *span)
 {
 	if (!span->start)
 		return;
-	memmove(span->data, span->data + span->start, span->end - span->start);
-	span->end -= span->start;
+	size_t size = span->end - span->start;
+	memmove(span->data, span->data + span->start, size);
+	/* What is left may be the start of a private message, so its old copy always goes. */
+	size_t stale = span->private ? size : MWS_MAX(size, span->start);
+	explicit_bzero(span->data + stale, span->end - stale);
+	span->end = size;
 	span->start = 0;
+}
+
+static void span_free(struct span *span)
+{
+	if (span->data)
+		explicit_bzero(span->data, span->end);
+	free(span->data);
 }
 
 static bool span_reserve(struct span *span, size_t size)
@@ -73,9 +84,13 @@ static bool span_reserve(struct span *span, size_t size)
 	if (span->capacity - span->end >= size)
 		return true;
 	size_t capacity = MWS_MAX(2 * span->capacity, span->end + size);
-	uint8_t *data = realloc(span->data, capacity);
+	uint8_t *data = span->private ? malloc(capacity) : realloc(span->data, capacity);
 	if (!data)
 		return false;
+	if (span->private) {
+		memcpy(data, span->data, span->end);
+		span_free(span);
+	}
 	span->data = data;
 	span->capacity = capacity;
 	return true;
@@ -104,8 +119,8 @@ void mws_channel_destroy(struct mws_channel *channel)
 	close(channel->fd);
 	fd_queue_clear(&channel->fds_in);
 	fd_queue_clear(&channel->fds_out);
-	free(channel->in.data);
-	free(channel->out.data);
+	span_free(&channel->in);
+	span_free(&channel->out);
 	free(channel);
 }
 
@@ -147,12 +162,12 @@ static void end_entry(struct mws_channel *channel, struct mws_frame frame)
 	struct mws_writer prefix = { .data = out->data + out->end, .capacity = PREFIX_SIZE };
 	mws_write_uint(&prefix, PREFIX_SIZE, frame.stream);
 	out->end += PREFIX_SIZE + frame.bytes.size;
+	out->private |= mws_frame_is_private(frame);
 	channel->sent_bytes += frame.bytes.size;
 }
 
 void mws_channel_send(struct mws_channel *channel, const struct mws_msg *msg)
 {
-	channel->wipes |= mws_spec_is_private(msg->type);
 	struct mws_writer writer;
 	struct mws_frame frame;
 	if (begin_entry(channel, &writer) && mws_msg_pack(msg, &writer, &frame))
@@ -203,9 +218,10 @@ bool mws_channel_flush(struct mws_channel *channel)
 		return !channel->write_broken;
 	}
 	fd_queue_clear(&channel->fds_out);
-	if (channel->wipes)
+	if (out->private)
 		explicit_bzero(iov.iov_base, written);
 	out->start += written;
+	out->private &= out->start < out->end;
 	return true;
 }
 
@@ -229,6 +245,7 @@ bool mws_channel_read(struct mws_channel *channel)
 	if (channel->read_broken)
 		return false;
 	span_compact(in);
+	in->private = false;
 	struct iovec iov = { in->data + in->end, in->capacity - in->end };
 	union fd_control control;
 	struct msghdr header = { .msg_iov = &iov,
@@ -264,7 +281,15 @@ bool mws_channel_next(struct mws_channel *channel, struct mws_frame *frame)
 	if (reader.failed)
 		return false;
 	in->start += PREFIX_SIZE + size;
+	in->private |= mws_frame_is_private(*frame);
 	return true;
+}
+
+void mws_channel_wipe_taken(struct mws_channel *channel)
+{
+	if (channel->in.private)
+		explicit_bzero(channel->in.data, channel->in.start);
+	channel->in.private = false;
 }
 
 int mws_channel_take_fd(struct mws_channel *channel)

@@ -33,6 +33,8 @@ uint64_t mws_channel_sent_bytes(const struct mws_channel *channel);
 bool mws_channel_read(struct mws_channel *channel);
 /* The next whole message that was read, not yet checked. Take them all before reading again. */
 bool mws_channel_next(struct mws_channel *channel, struct mws_frame *frame);
+/* If a frame that was taken is private, wipes them all now, and not at the next read. */
+void mws_channel_wipe_taken(struct mws_channel *channel);
 /* The oldest descriptor received, now the caller's; -1 if there is none. */
 int mws_channel_take_fd(struct mws_channel *channel);
 

@@ -124,6 +124,19 @@ bool mws_msg_receive(struct mws_frame frame, enum mws_sender sender, enum mws_ph
 			   phase == MWS_PHASE_ACTIVE ? "after login" : "at this stage of login");
 }
 
+bool mws_frame_is_private(struct mws_frame frame)
+{
+	struct mws_reader reader = { .rest = frame.bytes };
+	mws_read_bytes(&reader, offsetof(struct MwsHeader, type));
+	return mws_spec_is_private(mws_read_uint(&reader, 2));
+}
+
+void mws_frame_wipe(struct mws_frame frame)
+{
+	if (mws_frame_is_private(frame))
+		explicit_bzero((void *)frame.bytes.data, frame.bytes.size);
+}
+
 struct mws_msg *mws_msg_dup(const struct mws_msg *msg)
 {
 	uint8_t space[MWS_MAX_MESSAGE_SIZE];
@@ -133,12 +146,13 @@ struct mws_msg *mws_msg_dup(const struct mws_msg *msg)
 	struct mws_msg *copy = mws_record_pack(schema, PAYLOAD(msg), &writer, &error)
 		? malloc(sizeof(*copy) + writer.size)
 		: NULL;
-	if (!copy)
-		return NULL;
-	*copy = *msg;
-	struct mws_reader reader = { .rest = { memcpy(copy + 1, space, writer.size),
-					       writer.size } };
-	mws_record_unpack(schema, PAYLOAD(copy), &reader, &error);
+	if (copy) {
+		*copy = *msg;
+		struct mws_reader reader = { .rest = { memcpy(copy + 1, space, writer.size),
+						       writer.size } };
+		mws_record_unpack(schema, PAYLOAD(copy), &reader, &error);
+	}
+	explicit_bzero(space, writer.size);
 	return copy;
 }
 
@@ -149,8 +163,11 @@ bool mws_msg_equal(const struct mws_msg *a, const struct mws_msg *b)
 	struct mws_writer second = { .data = space[1], .capacity = sizeof(space[1]) };
 	struct mws_frame frame;
 	struct mws_error error;
-	return pack(a, &first, &frame, &error) && pack(b, &second, &frame, &error) &&
+	bool equal = pack(a, &first, &frame, &error) && pack(b, &second, &frame, &error) &&
 		mws_bytes_equal(mws_written(&first), mws_written(&second));
+	explicit_bzero(first.data, first.size);
+	explicit_bzero(second.data, second.size);
+	return equal;
 }
 
 const char *mws_msg_name(uint16_t type)
@@ -174,7 +191,7 @@ void mws_msg_trace(const char *direction, const struct mws_msg *msg)
 		return;
 	const struct mws_spec *spec = mws_spec_find(msg->type);
 	char fields[768] = "...";
-	if (!(spec->flags & MWS_SPEC_PRIVATE))
+	if (!(spec->flags & MWS_SPEC_UNTRACED))
 		mws_record_format(&spec->schema, PAYLOAD(msg), fields, sizeof(fields));
 	/* Asked for by name, so no log level hides it. */
 	mws_log(MWS_LOG_ERROR, "%s %s(%s)", direction, spec->name, fields);

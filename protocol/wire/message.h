@@ -44,6 +44,11 @@ bool mws_msg_unpack(struct mws_frame frame, struct mws_msg *msg, struct mws_faul
 bool mws_msg_receive(struct mws_frame frame, enum mws_sender sender, enum mws_phase phase,
 		     struct mws_msg *msg, struct mws_fault *fault);
 
+/* Whether it may hold a secret, or what a user types. It need not have been checked. */
+bool mws_frame_is_private(struct mws_frame frame);
+/* Zeroes it if so. For whoever owns its bytes, once it has passed. */
+void mws_frame_wipe(struct mws_frame frame);
+
 /* A copy that owns its strings, for the caller to free; null if msg cannot be packed. */
 struct mws_msg *mws_msg_dup(const struct mws_msg *msg);
 /* Whether they would be the same on the wire. */

@@ -18,7 +18,7 @@ static const struct {
 bool mws_spec_is_private(uint16_t type)
 {
 	const struct mws_spec *spec = mws_spec_find(type);
-	return spec && spec->flags & MWS_SPEC_PRIVATE;
+	return spec && spec->flags & MWS_SPEC_WIPED;
 }
 
 bool mws_route_allows(enum mws_route route, uint16_t stream)

@@ -32,7 +32,10 @@ enum mws_phase {
 enum mws_spec_flag {
 	MWS_SPEC_PLAIN = 0,
 	MWS_SPEC_EXACT = 1 << 0, /* the draft fixes the payload: nothing may follow it */
-	MWS_SPEC_PRIVATE = 1 << 1, /* traces leave its fields out, and channels wipe it */
+	MWS_SPEC_UNTRACED = 1 << 1, /* traces leave its fields out */
+	MWS_SPEC_WIPED = 1 << 2, /* no buffer keeps it once it has passed */
+	MWS_SPEC_PRIVATE = MWS_SPEC_UNTRACED | MWS_SPEC_WIPED,
+	MWS_SPEC_CREDENTIAL = MWS_SPEC_EXACT | MWS_SPEC_WIPED,
 };
 
 struct mws_spec {

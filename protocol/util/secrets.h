@@ -1,0 +1,16 @@
+/* Keeping keys, passwords and what people type out of core dumps and freed memory. */
+#pragma once
+
+#include <stdbool.h>
+
+/*
+ * From now on this process dumps no core, unless MWS_DEBUG names "core". Its forks inherit that,
+ * but not the programs of process_spawn. Call it before a sandbox that forbids setrlimit.
+ */
+void mws_forbid_core_dumps(void);
+
+/* Wipes text, which may be null, and frees it. */
+void mws_secret_text_free(char *text);
+
+/* For process_spawn: puts the limit that a program should inherit in force, or ours again. */
+void mws_lend_core_limit(bool lent);
