@@ -71,13 +71,20 @@ static void unload(struct authority *authority)
 	ERR_clear_error();
 }
 
+/* To OpenSSL, an empty name is any name, a leading dot any below, and a final dot matches none. */
+static bool demand_name(X509_VERIFY_PARAM *rules, const char *host)
+{
+	size_t length = strlen(host);
+	X509_VERIFY_PARAM_set_hostflags(
+		rules, X509_CHECK_FLAG_NEVER_CHECK_SUBJECT | X509_CHECK_FLAG_NO_PARTIAL_WILDCARDS);
+	return length && *host != '.' &&
+		X509_VERIFY_PARAM_set1_host(rules, host, length - (host[length - 1] == '.'));
+}
+
 static bool demand_use(X509_VERIFY_PARAM *rules, int purpose, const char *host)
 {
-	X509_VERIFY_PARAM_set_hostflags(rules, X509_CHECK_FLAG_NEVER_CHECK_SUBJECT);
 	return X509_VERIFY_PARAM_set_purpose(rules, purpose) &&
-		(!host || X509_VERIFY_PARAM_set1_ip_asc(rules, host) ||
-		 /* To OpenSSL, a leading dot stands for any name below. */
-		 (*host != '.' && X509_VERIFY_PARAM_set1_host(rules, host, 0)));
+		(!host || X509_VERIFY_PARAM_set1_ip_asc(rules, host) || demand_name(rules, host));
 }
 
 /* Returns an X509_V_ code. With purpose 0, any use and any name will do. */

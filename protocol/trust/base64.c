@@ -6,7 +6,9 @@
 
 bool mws_base64_decode(struct mws_bytes text, struct mws_writer *writer)
 {
-	if (text.size / 4 * 3 + 3 > writer->capacity - writer->size)
+	/* OpenSSL would stop at a hyphen, and call what came before it good. */
+	if (text.size / 4 * 3 + 3 > writer->capacity - writer->size ||
+	    (text.size && memchr(text.data, '-', text.size)))
 		return false;
 	EVP_ENCODE_CTX *context = EVP_ENCODE_CTX_new();
 	if (!context)

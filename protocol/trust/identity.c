@@ -77,6 +77,15 @@ static bool adopt_issued(struct mws_identity *identity, const char *key_path,
 			 key_path);
 }
 
+/* X509_check_private_key compares only the public halves. */
+static bool is_pair(EVP_PKEY *key)
+{
+	EVP_PKEY_CTX *context = EVP_PKEY_CTX_new(key, NULL);
+	bool good = context && EVP_PKEY_pairwise_check(context) == 1;
+	EVP_PKEY_CTX_free(context);
+	return good;
+}
+
 static bool parse(struct mws_identity *identity, const char *text)
 {
 	identity->certificate = read_certificate(text);
@@ -84,7 +93,7 @@ static bool parse(struct mws_identity *identity, const char *text)
 	char curve[32];
 	return identity->certificate && identity->key &&
 		EVP_PKEY_get_group_name(identity->key, curve, sizeof(curve), NULL) &&
-		strcmp(curve, SN_X9_62_prime256v1) == 0 &&
+		strcmp(curve, SN_X9_62_prime256v1) == 0 && is_pair(identity->key) &&
 		X509_check_private_key(identity->certificate, identity->key) &&
 		mws_fingerprint_certificate(&identity->fingerprint, identity->certificate);
 }

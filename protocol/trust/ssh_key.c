@@ -211,6 +211,24 @@ bool mws_ssh_key_is_security_key(struct mws_bytes public_key)
 	return type.size > 3 && memcmp(type.data, "sk-", 3) == 0;
 }
 
+/* OpenSSL imports keys for which anyone can sign. Its full check of RSA can take seconds. */
+static bool is_strong(EVP_PKEY *key)
+{
+	bool strong;
+	if (EVP_PKEY_is_a(key, "RSA")) {
+		BIGNUM *exponent = NULL;
+		strong = EVP_PKEY_get_bits(key) >= MWS_SSH_MIN_RSA_BITS &&
+			EVP_PKEY_get_bn_param(key, OSSL_PKEY_PARAM_RSA_E, &exponent) &&
+			BN_is_odd(exponent) && !BN_is_one(exponent);
+		BN_free(exponent);
+	} else {
+		EVP_PKEY_CTX *context = EVP_PKEY_CTX_new(key, NULL);
+		strong = context && EVP_PKEY_public_check_quick(context) == 1;
+		EVP_PKEY_CTX_free(context);
+	}
+	return strong;
+}
+
 /* application gets what a security key was made for. */
 static EVP_PKEY *read_public(struct mws_bytes public_key, struct mws_bytes *application)
 {
@@ -218,8 +236,7 @@ static EVP_PKEY *read_public(struct mws_bytes public_key, struct mws_bytes *appl
 	EVP_PKEY *key = public_key.size <= MWS_SSH_MAX_KEY_SIZE ? read_key(&reader, false) : NULL;
 	if (mws_ssh_key_is_security_key(public_key))
 		*application = read_string(&reader);
-	if (key && !reader.failed && !reader.rest.size &&
-	    (!EVP_PKEY_is_a(key, "RSA") || EVP_PKEY_get_bits(key) >= MWS_SSH_MIN_RSA_BITS))
+	if (key && !reader.failed && !reader.rest.size && is_strong(key))
 		return key;
 	EVP_PKEY_free(key);
 	return NULL;
@@ -266,8 +283,10 @@ bool mws_ssh_key_write_public(const EVP_PKEY *key, struct mws_writer *public_key
 		write_text(public_key, algorithm->curve);
 	uint8_t point[160];
 	size_t size;
-	if (!EVP_PKEY_get_octet_string_param(key, OSSL_PKEY_PARAM_PUB_KEY, point, sizeof(point),
-					     &size))
+	/* The other name gives a point compressed if its file had it so, and SSH never does. */
+	const char *name = algorithm->family == ECDSA ? OSSL_PKEY_PARAM_ENCODED_PUBLIC_KEY
+						      : OSSL_PKEY_PARAM_PUB_KEY;
+	if (!EVP_PKEY_get_octet_string_param(key, name, point, sizeof(point), &size))
 		return false;
 	mws_write_string(public_key, MWS_SSH_STRING, (struct mws_bytes){ point, size });
 	return !public_key->failed;
@@ -301,6 +320,14 @@ static bool ecdsa_to_der(struct mws_bytes numbers, struct mws_writer *writer)
 	}
 	ECDSA_SIG_free(pair);
 	return good;
+}
+
+/* Some agents drop an RSA signature's leading zeros, which OpenSSL insists on. */
+static void pad_rsa(const EVP_PKEY *key, struct mws_bytes number, struct mws_writer *writer)
+{
+	for (size_t size = number.size; size < (size_t)EVP_PKEY_get_size(key); size++)
+		mws_write_uint(writer, 1, 0);
+	mws_write_bytes(writer, number);
 }
 
 bool mws_ssh_key_sign(EVP_PKEY *key, struct mws_bytes data, struct mws_writer *signature)
@@ -338,27 +365,29 @@ bool mws_ssh_key_verify(struct mws_bytes public_key, struct mws_bytes data,
 	if (!algorithm || !type.size || !value.size || reader.rest.size != trailer_size)
 		return false;
 	uint8_t space[MWS_SSH_MAX_SIGNATURE_SIZE];
-	if (algorithm->family == ECDSA) {
-		struct mws_writer der = { .data = space, .capacity = sizeof(space) };
-		if (!ecdsa_to_der(value, &der))
-			return false;
-		value = mws_written(&der);
-	}
+	struct mws_writer converted = { .data = space, .capacity = sizeof(space) };
 	struct mws_bytes application = { 0 };
 	EVP_PKEY *key = read_public(public_key, &application);
+	bool good = key;
+	if (good && algorithm->family == ECDSA)
+		good = ecdsa_to_der(value, &converted);
+	else if (good && algorithm->family == RSA_PKCS1)
+		pad_rsa(key, value, &converted);
+	else
+		mws_write_bytes(&converted, value);
 	/* A security key signs digests of its application and the data, around the trailer. */
 	uint8_t wrapped[2 * SHA256_DIGEST_LENGTH + SECURITY_TRAILER_SIZE];
-	if (trailer_size) {
-		SHA256(application.data, application.size, wrapped);
+	if (good && trailer_size) {
 		memcpy(wrapped + SHA256_DIGEST_LENGTH, reader.rest.data, trailer_size);
-		SHA256(data.data, data.size, wrapped + SHA256_DIGEST_LENGTH + trailer_size);
+		good = SHA256(application.data, application.size, wrapped) &&
+			SHA256(data.data, data.size, wrapped + SHA256_DIGEST_LENGTH + trailer_size);
 		data = (struct mws_bytes){ wrapped, sizeof(wrapped) };
 	}
 	EVP_MD_CTX *context = EVP_MD_CTX_new();
-	bool good = key && context &&
+	good = good && !converted.failed && context &&
 		EVP_DigestVerifyInit_ex(context, NULL, algorithm->digest, NULL, NULL, key, NULL) >
 			0 &&
-		EVP_DigestVerify(context, value.data, value.size, data.data, data.size) == 1;
+		EVP_DigestVerify(context, space, converted.size, data.data, data.size) == 1;
 	EVP_MD_CTX_free(context);
 	EVP_PKEY_free(key);
 	return good;
