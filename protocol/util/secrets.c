@@ -41,6 +41,12 @@ void mws_secret_text_free(char *text)
 	free(text);
 }
 
+__attribute__((noinline, no_sanitize("address"))) void mws_wipe_stack(void)
+{
+	char below[128 << 10];
+	explicit_bzero(below, sizeof(below));
+}
+
 void mws_lend_core_limit(bool lent)
 {
 	if (forbidden)

@@ -12,5 +12,8 @@ void mws_forbid_core_dumps(void);
 /* Wipes text, which may be null, and frees it. */
 void mws_secret_text_free(char *text);
 
+/* Wipes what calls that have returned left in the 128 KiB of stack below the caller. */
+void mws_wipe_stack(void);
+
 /* For process_spawn: puts the limit that a program should inherit in force, or ours again. */
 void mws_lend_core_limit(bool lent);
