@@ -11,6 +11,8 @@ pam_handle_t *pam_begin(const char *user, const char *address, const struct pam_
 	int result = pam_start(SERVICE, user, conversation, &pam);
 	if (result == PAM_SUCCESS)
 		result = pam_set_item(pam, PAM_RHOST, address);
+	else
+		pam = NULL; /* it is undefined */
 	/* Modules such as pam_time fail without a terminal's name. */
 	if (result == PAM_SUCCESS)
 		result = pam_set_item(pam, PAM_TTY, SERVICE);

@@ -24,6 +24,7 @@ struct account {
 	bool has_runtime_dir;
 	pam_handle_t *pam; /* null unless root serves a person */
 	bool has_credentials, has_session;
+	int pam_result; /* which modules hear as they clean up */
 	struct cgroup cgroup;
 	struct session_log *log; /* only under root */
 };
@@ -51,6 +52,7 @@ static bool open_pam_session(struct account *account, const char *address, struc
 	account->has_credentials = result == PAM_SUCCESS;
 	if (account->has_credentials)
 		result = pam_open_session(account->pam, 0);
+	account->pam_result = result;
 	account->has_session = result == PAM_SUCCESS;
 	if (!account->has_session)
 		return mws_fail(error, "PAM refuses a session for %s: %s", account->entry.pw_name,
@@ -125,7 +127,7 @@ void account_close(struct account *account)
 	if (account->has_credentials)
 		pam_setcred(account->pam, PAM_DELETE_CRED);
 	if (account->pam)
-		pam_end(account->pam, PAM_SUCCESS);
+		pam_end(account->pam, account->pam_result);
 	environment_finish(&account->environment);
 	free(account);
 }
