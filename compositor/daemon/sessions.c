@@ -38,6 +38,7 @@ static void session_destroy(struct session *session)
 	wl_list_remove(&session->link);
 	free(session->user);
 	free(session->address);
+	explicit_bzero(session->attach_space, sizeof(session->attach_space));
 	free(session);
 }
 
@@ -95,6 +96,7 @@ static bool start_monitor(struct session *session, struct mws_error *error)
 	if (!session->monitor)
 		return false;
 	peer_send_with_fd(session->monitor, &session->attach, session->link_fd);
+	explicit_bzero(session->attach_space, sizeof(session->attach_space));
 	session->link_fd = -1;
 	return true;
 }

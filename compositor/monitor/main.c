@@ -11,6 +11,7 @@
 #include "compositor/monitor/life.h"
 #include "protocol/util/clock.h"
 #include "protocol/util/process.h"
+#include "protocol/util/secrets.h"
 #include <signal.h>
 #include <stdlib.h>
 #include <string.h>
@@ -285,6 +286,8 @@ int main(int argc, char **argv)
 	struct account_limits limits = { strtol(argv[3], NULL, 10), strtol(argv[4], NULL, 10) };
 	struct account *account =
 		monitor.daemon ? account_open(argv[1], argv[2], limits, &error) : NULL;
+	/* After PAM, whose limit is the one for the session to inherit. */
+	mws_forbid_core_dumps();
 	if (account && *argv[5])
 		account_setenv(account, "MWS_GPUS", argv[5]);
 	bool good = account && descendants_adopt(&error) && run(&monitor, account, &error);

@@ -18,6 +18,7 @@
 #include "compositor/session/summary.h"
 #include "compositor/session/wsi.h"
 #include "protocol/util/process.h"
+#include "protocol/util/secrets.h"
 #include "xwayland/xwayland.h"
 #include <errno.h>
 #include <signal.h>
@@ -330,6 +331,7 @@ static void session_finish(struct session *session)
 int main(int argc, char **argv)
 {
 	mws_log_init("mws-session", MWS_LOG_INFO);
+	mws_forbid_core_dumps();
 	wlr_log_init(WLR_ERROR, handle_wlroots_log);
 	signal(SIGPIPE, SIG_IGN);
 	/* Every connection and buffer of every program takes one. */
