@@ -56,6 +56,14 @@ mws_auth = executable(
 )
 
 executable(
+	'mws-announce',
+	'announce/main.c',
+	dependencies: [desk, ipc],
+	install: true,
+	install_dir: helper_dir,
+)
+
+executable(
 	'mws-dane',
 	'dane/main.c',
 	dependencies: [dane, ipc],

@@ -2,7 +2,7 @@ mws-helpers(8)
 
 # NAME
 
-mws-helpers, mws-apps, mws-audio, mws-auth, mws-dane, mws-desk, mws-doctor,
+mws-helpers, mws-announce, mws-apps, mws-audio, mws-auth, mws-dane, mws-desk, mws-doctor,
 mws-exec, mws-launch, mws-link, mws-monitor, mws-nest, mws-open, mws-render,
 mws-session, mws-tray - the programs that mwsd starts
 
@@ -23,6 +23,10 @@ These end with *mwsd*.
 
 *mws-auth*
 	Checks one login, as root: the user's lists of keys and devices, and PAM.
+
+*mws-announce*
+	Announces the workstation through Avahi, as _mws_, under *Announce yes*. There
+	is one for all connections.
 
 *mws-dane*
 	Asks DNS about one device, as _mws_, under *Devices dane*.

@@ -1,4 +1,5 @@
 /* mwsd: holds the host key, decides who logs in, and starts a monitor for each session. */
+#include "compositor/daemon/announcer.h"
 #include "compositor/daemon/bridge.h"
 #include "compositor/daemon/devices.h"
 #include "compositor/daemon/enroll.h"
@@ -57,6 +58,7 @@ struct daemon {
 	struct logins logins;
 	struct listener *listener;
 	struct streams streams;
+	struct announcer announcer;
 	bool stopping, failed;
 	struct mws_error *error;
 };
@@ -70,6 +72,9 @@ static void handle_link_started(void *data, int fd, const struct mws_msg_link_st
 static void handle_listening(void *data, uint16_t port)
 {
 	struct daemon *daemon = data;
+	/* mwsd --stdio serves one terminal, which has found it already. */
+	daemon->announcer.port = daemon->streams.stdio_fd >= 0 ? 0 : port;
+	announcer_update(&daemon->announcer, daemon->logins.loop, daemon->logins.settings);
 	streams_open(&daemon->streams, daemon->listener, port);
 	/* This unsets the variable, lest a session's programs take the service manager for theirs.
 	 */
@@ -92,8 +97,10 @@ static int handle_signal(int number, void *data)
 {
 	struct daemon *daemon = data;
 	daemon->stopping |= number == SIGINT || number == SIGTERM;
-	if (number == SIGHUP)
+	if (number == SIGHUP) {
 		reload();
+		announcer_update(&daemon->announcer, daemon->logins.loop, daemon->logins.settings);
+	}
 	while (waitpid(-1, NULL, WNOHANG) > 0)
 		continue;
 	return 0;
@@ -116,6 +123,7 @@ static void run(struct daemon *daemon)
 	while (daemon->listener && !daemon->stopping && !streams_are_done(&daemon->streams))
 		wl_event_loop_dispatch(logins->loop, -1);
 
+	announcer_finish(&daemon->announcer);
 	streams_finish(&daemon->streams);
 	logins_finish(logins);
 	listener_destroy(daemon->listener);
