@@ -2,7 +2,8 @@ mwsc-helpers(1)
 
 # NAME
 
-mwsc-helpers, mwsc-ask, mwsc-gamepads - the programs that mwsc starts
+mwsc-helpers, mwsc-ask, mwsc-ask-x11, mwsc-gamepads - the programs that mwsc
+starts
 
 # DESCRIPTION
 
@@ -10,11 +11,14 @@ These are in _/usr/libexec/mws_, or the like under another prefix. They are not
 run by hand; this page is for whoever meets one in *ps*(1). All of them run as
 the user.
 
-*mwsc-gamepads*
-	Reads this machine's gamepads with SDL, once there is one.
-
 *mwsc-ask*
 	Asks for a password in a window, when *mwsc* was started from a menu.
+
+*mwsc-ask-x11*
+	Does the same on an X11 desktop.
+
+*mwsc-gamepads*
+	Reads this machine's gamepads with SDL, once there is one.
 
 _mwsc-sdl.so_ in the same folder is a part of *mwsc* itself, which it loads to
 show windows on an X11 desktop.
