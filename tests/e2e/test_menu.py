@@ -12,10 +12,11 @@ from PIL import Image
 from support.bus import Bus
 from support.desktop import Desktop
 from support.events import TIMEOUT, eventually
+from support.fleet import start_sshd
 from support.menu import Menu, add_program, without_system_entries
 from support.processes import descendants, send_signal
 from support.raw import EXEC_RESULT, RawTerminal, message, string
-from support.sessions import kill_links, status
+from support.sessions import kill_links, status, wait_states
 from support.workstation import Workstation
 from support.xdesktop import XDesktop
 
@@ -162,7 +163,7 @@ def test_programs_share_one_session_and_show_as_their_entries(desktop, menu, ter
         menu.launch(name)
     windows = [desktop.window(name, app_id=f"mws.127_0_0_1.{name}") for name in names]
     assert menu.entry("p0")["StartupWMClass"] == "mws.127_0_0_1.p0"
-    [session] = status(workstation.host)
+    wait_states(workstation.host, "active")
 
     # With no key, there could be no second login.
     terminal.key.rename(terminal.key.with_name("away"))
@@ -176,10 +177,10 @@ def test_programs_share_one_session_and_show_as_their_entries(desktop, menu, ter
 
     terminal.start("foot", "--app-id=p0", "sleep", "1d")
     desktop.window(app_id="p0")
-    assert len(status(workstation.host)) == 2
+    wait_states(workstation.host, "active", "active")
     for window in windows:
         window.command("kill")
-    eventually(lambda: session["id"] not in [s["id"] for s in status(workstation.host)], "its end")
+    wait_states(workstation.host, "active")
 
 
 def test_a_killed_leader_loses_no_program_and_is_replaced(desktop, terminal, workstation):
@@ -226,7 +227,7 @@ def test_a_program_that_is_launched_while_the_link_is_lost_starts_once(terminal,
     leader.err.expect("reconnected")
     count = host.home / "count"
     eventually(lambda: count.exists() and count.read_text() == "ran\n", "the second program")
-    assert len(status(workstation.host)) == 1
+    wait_states(host, "active")
 
 
 def test_a_repeated_request_starts_nothing_more_and_an_id_is_no_path(terminal, workstation):
@@ -284,6 +285,25 @@ def test_a_password_is_asked_for_in_a_window_once_for_all(server):
     terminal.start(arguments=["--app=two"], **asking)
     answer("pässword 1\n")
     assert desktop.window("one").node["pid"] == desktop.window("two").node["pid"]
+
+
+def test_ssh_asks_in_the_same_window_and_its_programs_share_too(site):
+    flash, ada = site.add_user("flash"), site.add_user("ada", password="open up")
+    start_sshd(site, ada, flash)
+    for name in ("one", "two"):
+        add_foot(ada, name)
+    flash.run("mwsc", "--install-apps", "--ssh", "ada@xavier", "one", "two", check=True)
+    (ada.home / ".ssh/authorized_keys").unlink()
+    desktop = Desktop(flash)
+    entry = ".local/share/applications/mws.ada+40xavier.{}.desktop"
+    flash.start("gio", "launch", flash.home / entry.format("one"))
+    desktop.window(app_id="MercuriusLogin", focused=True)
+    desktop.type("open up\n")
+    one = desktop.window(app_id="mws.ada+40xavier.one")
+    flash.start("gio", "launch", flash.home / entry.format("two"))
+    assert desktop.window(app_id="mws.ada+40xavier.two").node["pid"] == one.node["pid"]
+    desktop.command("[all] kill")
+    eventually(lambda: "mwsc" not in descendants().values(), "the session's end")
 
 
 def test_on_x11_there_is_a_window_for_the_passphrase_and_each_has_its_icon(
