@@ -1,5 +1,6 @@
 #include "client/mwsc/ask/question.h"
 
+#include "protocol/util/secrets.h"
 #include "protocol/util/utf8.h"
 #include "toolkit/backdrop.h"
 #include <signal.h>
@@ -72,7 +73,7 @@ int main(int argc, char **argv)
 		mws_log(MWS_LOG_ERROR, "usage: mwsc-ask QUESTION [visible]");
 		return EXIT_FAILURE;
 	}
-	prctl(PR_SET_DUMPABLE, 0);
+	mws_forbid_core_dumps();
 	prctl(PR_SET_PDEATHSIG, SIGKILL);
 	static struct question question;
 	question.text = make_safe(argv[1]);
