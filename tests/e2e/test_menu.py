@@ -19,6 +19,7 @@ from support.raw import EXEC_RESULT, RawTerminal, message, string
 from support.sessions import kill_links, status, wait_states
 from support.workstation import Workstation
 from support.xdesktop import XDesktop
+from test_hostile_host import LOGIN, WORDS, Hostile, describe
 
 CAP_APPS = 1 << 22
 APPS_REQUEST, APPS_END, APP_START = 880, 883, 884
@@ -142,6 +143,38 @@ def test_a_remote_entry_puts_no_command_into_a_local_one(menu, terminal, worksta
     menu.launch(app).finish()
     assert (workstation.host.home / "ran").exists()
     assert not list(terminal.host.sandbox.folder.rglob("caught"))
+
+
+def test_neither_can_a_host_that_breaks_the_rules(menu, terminal, workstation):
+    kinds = describe(workstation.host)
+    texts = ["name", "comment", "categories", "window_class", "icon_name"]
+
+    def install(*ids, capabilities=CAP_APPS):
+        host = Hostile(workstation.host, kinds)
+        mwsc = terminal.start(arguments=["--install-apps"], via=host)
+        host.reach(LOGIN)
+        host.say("SURFACE_CAPS", version=1, capabilities=capabilities)
+        host.say("SESSION_INFO", session_id=1, seat_id=1, attachment=1)
+        if capabilities:
+            host.expect(APPS_REQUEST)
+            for app, word in zip(ids, WORDS, strict=False):
+                host.say("APP_ENTRY", id=app.encode(), **dict.fromkeys(texts, word.encode()))
+                host.say("APP_ICON", side=128, part=b"no frame")
+            host.say("APPS_END")
+        return mwsc.finish(), mwsc.err.text
+
+    assert "its mwsd must be upgraded" in install(capabilities=0)[1]
+    for app in ("a -o ProxyCommand=evil", "../a"):
+        code, said = install("good", app)
+        assert (code, "no id may have" in said, menu.ids()) == (255, True, [])
+    ids = ["-a", "..", "c", "d", "e", "f"]
+    assert install(*ids)[0] == 0
+    menu.validate()
+    for app in ids:
+        entry = menu.entry(app)
+        assert entry["Exec"].split()[1] == f"--app={app}"
+        assert entry["Name"].endswith(" (127.0.0.1)")
+        assert entry["Icon"] == "application-x-executable"
 
 
 def test_an_entry_repeats_awkward_options_from_any_folder(menu, terminal, workstation):

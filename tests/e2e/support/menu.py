@@ -32,8 +32,10 @@ class Menu:
         return sorted(file.stem.removeprefix(self.prefix) for file in files)
 
     def install(self, *names, arguments=()):
-        """Installs, and checks that the validator has nothing against any entry."""
         self.terminal.run(*names, arguments=["--install-apps", *arguments], check=True)
+        self.validate()
+
+    def validate(self):
         files = map(self.file, self.ids())
         said = self.terminal.host.run("desktop-file-validate", *files)
         assert (said.returncode, said.stdout) == (0, "")
