@@ -93,7 +93,7 @@ if with_portal
 	executable(
 		'mws-portal',
 		portal_sources,
-		dependencies: [mwsc_parts, toolkit],
+		dependencies: [dependency('wayland-cursor'), mwsc_parts, toolkit],
 		install: true,
 		install_dir: helper_dir,
 	)

@@ -5,9 +5,6 @@
 #include "protocol/util/utf8.h"
 #include <string.h>
 
-/* How long a failure stays on the screen, before the display manager gets it back. */
-#define NOTICE_US (60 * MWS_SECOND)
-
 struct search {
 	struct connection *connection;
 	char command[sizeof((struct mws_session_entry){ 0 }.command)];
@@ -72,20 +69,16 @@ static bool find_session(const struct plan *plan, uint32_t *id, struct mws_error
 	return search.answered;
 }
 
-bool console_run(const struct plan *plan, struct screen *screen, struct mws_error *error)
+bool console_run(const struct plan *plan, struct screen *screen)
 {
 	screen_show(screen, &(struct page){ .title = "Opening your session", .escape = "Leave" });
 	uint32_t session_id = 0;
-	if (!plan->command || find_session(plan, &session_id, error)) {
+	struct mws_error error;
+	if (!plan->command || find_session(plan, &session_id, &error)) {
 		g_auto(GStrv) argv = plan_open_console(plan, session_id);
-		struct turn turn = { .argv = argv, .leave = "Leave it running", .logs = true };
-		if (turn_run(&turn, screen, error) == TURN_OVER)
+		if (turn_run(argv, TURN_LOG_OUTPUT, screen, &error) == TURN_OVER)
 			return true;
 	}
-	struct page page = { .title = "Your session did not open", .escape = "Back to the login" };
-	mws_utf8_sanitize(page.detail.text, sizeof(page.detail.text), error->text,
-			  strlen(error->text));
-	screen_show(screen, &page);
-	screen_pause(screen, mws_now_us() + NOTICE_US);
-	return mws_fail(error, "the session did not open: %s", page.detail.text);
+	screen_tell(screen, "Your session did not open", &error);
+	return false;
 }

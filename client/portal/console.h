@@ -7,4 +7,5 @@
 #include "client/portal/plan.h"
 #include "client/portal/screen.h"
 
-bool console_run(const struct plan *plan, struct screen *screen, struct mws_error *error);
+/* False if the session did not open, which the user has then been told. */
+bool console_run(const struct plan *plan, struct screen *screen);

@@ -1,6 +1,7 @@
 #include "client/portal/portal.h"
 
 #include "client/portal/turn.h"
+#include "protocol/util/secrets.h"
 #include <ifaddrs.h>
 #include <net/if.h>
 #include <stdio.h>
@@ -12,8 +13,6 @@
 #define LAST_PAUSE_US (4 * MWS_SECOND)
 /* A chosen workstation that cannot be used gives way to the list again. */
 #define GIVE_UP_US (120 * MWS_SECOND)
-
-#define TO_THE_LIST "Other workstations"
 
 static bool has_network(void)
 {
@@ -69,8 +68,7 @@ static bool wait_after_failure(struct screen *screen, const char *name, const st
 /* Owns argv. */
 static enum turn_end take_turn(char **argv, struct screen *screen, struct mws_error *why)
 {
-	struct turn turn = { .argv = argv, .leave = "Leave it running" };
-	enum turn_end end = turn_run(&turn, screen, why);
+	enum turn_end end = turn_run(argv, TURN_DROP_OUTPUT, screen, why);
 	g_strfreev(argv);
 	return end;
 }
@@ -99,12 +97,9 @@ static enum turn_end try_station(const struct plan *plan, struct screen *screen,
 
 static void refuse_station(struct screen *screen, const struct station *station)
 {
-	struct page page = { .detail = { "that is not a host's name, so no key is known for it" },
-			     .escape = TO_THE_LIST };
-	snprintf(page.title, sizeof(page.title), "Cannot use %s", station->label);
-	mws_log(MWS_LOG_INFO, "%s: %s", page.title, page.detail.text);
-	screen_show(screen, &page);
-	screen_pause(screen, mws_now_us() + GIVE_UP_US);
+	g_autofree char *title = g_strconcat("Cannot use ", station->label, NULL);
+	screen_tell(screen, title,
+		    &(struct mws_error){ "that is not a host's name, so no key is known for it" });
 }
 
 static void visit_station(const struct plan *plan, struct screen *screen,
@@ -112,7 +107,7 @@ static void visit_station(const struct plan *plan, struct screen *screen,
 {
 	int64_t pause_us = 0, give_up_us = mws_now_us() + GIVE_UP_US;
 	struct mws_error why;
-	show_connecting(screen, station->label, TO_THE_LIST);
+	show_connecting(screen, station->label, "Other workstations");
 	screen_wait(screen, NULL, 0);
 	while (try_station(plan, screen, station, &why) == TURN_FAILED &&
 	       mws_now_us() < give_up_us &&
@@ -178,11 +173,12 @@ static void visit_chosen(const struct plan *plan, struct screen *screen)
 	}
 }
 
-bool portal_run(const struct plan *plan, struct screen *screen, struct mws_error *error)
+void portal_run(const struct plan *plan, struct screen *screen)
 {
+	/* What a session writes passes through here. */
+	mws_forbid_core_dumps();
 	/* A notification daemon here would keep one user's messages for the next. */
 	setenv("DBUS_SESSION_BUS_ADDRESS", "disabled:", true);
 	while (!screen->closed)
 		(plan->host ? visit_host : visit_chosen)(plan, screen);
-	return true;
 }

@@ -5,4 +5,4 @@
 #include "client/portal/screen.h"
 
 /* Returns when the screen has closed. */
-bool portal_run(const struct plan *plan, struct screen *screen, struct mws_error *error);
+void portal_run(const struct plan *plan, struct screen *screen);

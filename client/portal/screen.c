@@ -1,9 +1,14 @@
 #include "client/portal/screen.h"
 
+#include "protocol/util/utf8.h"
 #include "toolkit/backdrop.h"
 #include "xdg-shell-client.h"
 #include <linux/input-event-codes.h>
+#include <stdio.h>
 #include <string.h>
+
+#define NOTICE_US (30 * MWS_SECOND)
+#define CURSOR_SIZE 24
 
 static void select_row(struct screen *screen, int row)
 {
@@ -42,12 +47,32 @@ static int find_row(const struct screen *screen)
 	return page_find_row(&screen->list, screen->pointer_x, screen->pointer_y);
 }
 
+/* cage knows no cursor by name, and shows none once the last window's has gone. */
+static void set_cursor(struct screen *screen, uint32_t serial)
+{
+	struct wl_cursor *cursor =
+		screen->cursors ? wl_cursor_theme_get_cursor(screen->cursors, "left_ptr") : NULL;
+	if (!cursor)
+		return;
+	struct wl_cursor_image *image = *cursor->images;
+	wl_pointer_set_cursor(screen->wl_pointer, serial, screen->cursor, image->hotspot_x,
+			      image->hotspot_y);
+	wl_surface_attach(screen->cursor, wl_cursor_image_get_buffer(image), 0, 0);
+	wl_surface_damage_buffer(screen->cursor, 0, 0, INT32_MAX, INT32_MAX);
+	wl_surface_commit(screen->cursor);
+}
+
+static void note_pointer(struct screen *screen, wl_fixed_t x, wl_fixed_t y)
+{
+	screen->pointer_x = wl_fixed_to_double(x);
+	screen->pointer_y = wl_fixed_to_double(y);
+}
+
 static void handle_enter(void *data, struct wl_pointer *pointer, uint32_t serial,
 			 struct wl_surface *surface, wl_fixed_t x, wl_fixed_t y)
 {
-	struct screen *screen = data;
-	screen->pointer_x = wl_fixed_to_double(x);
-	screen->pointer_y = wl_fixed_to_double(y);
+	set_cursor(data, serial);
+	note_pointer(data, x, y);
 }
 
 static void handle_leave(void *data, struct wl_pointer *pointer, uint32_t serial,
@@ -58,7 +83,7 @@ static void handle_leave(void *data, struct wl_pointer *pointer, uint32_t serial
 static void handle_motion(void *data, struct wl_pointer *pointer, uint32_t time_ms, wl_fixed_t x,
 			  wl_fixed_t y)
 {
-	handle_enter(data, pointer, 0, NULL, x, y);
+	note_pointer(data, x, y);
 	if (find_row(data) >= 0)
 		select_row(data, find_row(data));
 }
@@ -186,6 +211,16 @@ void screen_pause(struct screen *screen, int64_t deadline_us)
 		screen_wait(screen, NULL, deadline_us);
 }
 
+void screen_tell(struct screen *screen, const char *title, const struct mws_error *why)
+{
+	struct page page = { .escape = "Close" };
+	snprintf(page.title, sizeof(page.title), "%s", title);
+	mws_utf8_sanitize(page.detail.text, sizeof(page.detail.text), why->text, strlen(why->text));
+	mws_log(MWS_LOG_INFO, "%s: %s", page.title, page.detail.text);
+	screen_show(screen, &page);
+	screen_pause(screen, mws_now_us() + NOTICE_US);
+}
+
 void screen_sync(struct screen *screen)
 {
 	/* The compositor sends a configure when it is next idle, which is after the first answer.
@@ -211,6 +246,8 @@ bool screen_init(struct screen *screen, struct mws_error *error)
 			 error))
 		return false;
 	screen->window.is_abroad = true;
+	screen->cursors = wl_cursor_theme_load(NULL, CURSOR_SIZE, screen->window.shm);
+	screen->cursor = wl_compositor_create_surface(screen->window.compositor);
 	xdg_toplevel_set_title(screen->window.toplevel, "Mercurius");
 	wl_seat_add_listener(screen->window.seat, &seat_listener, screen);
 	/* If mwsc's window came first, this one would hide it. */

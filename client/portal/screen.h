@@ -7,6 +7,7 @@
 #include "client/portal/page.h"
 #include "toolkit/keyboard.h"
 #include "toolkit/window.h"
+#include <wayland-cursor.h>
 
 enum screen_answer {
 	SCREEN_NO_ANSWER,
@@ -27,6 +28,8 @@ struct screen {
 	struct keyboard keyboard;
 	struct wl_keyboard *wl_keyboard;
 	struct wl_pointer *wl_pointer;
+	struct wl_cursor_theme *cursors; /* may be null */
+	struct wl_surface *cursor;
 	double pointer_x, pointer_y;
 };
 
@@ -39,5 +42,7 @@ void screen_show(struct screen *screen, const struct page *page);
 void screen_wait(struct screen *screen, struct pollfd *fd, int64_t deadline_us);
 /* Waits for the deadline, an answer or the end. */
 void screen_pause(struct screen *screen, int64_t deadline_us);
+/* Logs a failure, and shows it until Escape is pressed or half a minute has passed. */
+void screen_tell(struct screen *screen, const char *title, const struct mws_error *why);
 /* Catches up with all that the compositor has done. */
 void screen_sync(struct screen *screen);

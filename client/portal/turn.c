@@ -34,13 +34,13 @@ static void gather(struct last_line *line, const char *bytes, size_t size)
 }
 
 /* False at the end of the pipe. */
-static bool take_output(const struct turn *turn, int fd, struct last_line *line)
+static bool take_output(bool logs, int fd, struct last_line *line)
 {
 	char bytes[4096];
 	ssize_t size = TEMP_FAILURE_RETRY(read(fd, bytes, sizeof(bytes)));
 	if (size <= 0)
 		return false;
-	if (turn->logs)
+	if (logs)
 		fwrite(bytes, 1, size, stderr);
 	gather(line, bytes, size);
 	explicit_bzero(bytes, sizeof(bytes));
@@ -48,7 +48,7 @@ static bool take_output(const struct turn *turn, int fd, struct last_line *line)
 }
 
 /* A session may have programs and no window. Returns when to look again. */
-static int64_t offer_way_out(const struct turn *turn, struct screen *screen, int64_t *bare_until_us)
+static int64_t offer_way_out(struct screen *screen, int64_t *bare_until_us)
 {
 	if (screen->was_covered && (screen->covered || !*bare_until_us)) {
 		if (*screen->page.title)
@@ -59,26 +59,25 @@ static int64_t offer_way_out(const struct turn *turn, struct screen *screen, int
 		screen_show(screen,
 			    &(struct page){ .title = "One moment",
 					    .text = "Your session has no window to show yet.",
-					    .escape = turn->leave });
+					    .escape = "Leave it running" });
 	}
 	return *bare_until_us ? *bare_until_us : MWS_NEVER;
 }
 
 /* Returns whether it was asked to leave. */
-static bool watch(const struct turn *turn, struct screen *screen, pid_t pid, int fd,
-		  struct last_line *line)
+static bool watch(bool logs, struct screen *screen, pid_t pid, int fd, struct last_line *line)
 {
 	bool leaving = false;
 	int64_t bare_until_us = 0;
 	for (bool open = true; open && !screen->closed;) {
 		struct pollfd output = { fd, POLLIN, 0 };
-		screen_wait(screen, &output, offer_way_out(turn, screen, &bare_until_us));
+		screen_wait(screen, &output, offer_way_out(screen, &bare_until_us));
 		if (screen->answer == SCREEN_ESCAPED) {
 			screen->answer = SCREEN_NO_ANSWER;
 			leaving = true;
 			kill(pid, SIGUSR1);
 		}
-		open = !output.revents || take_output(turn, fd, line);
+		open = !output.revents || take_output(logs, fd, line);
 	}
 	if (screen->closed)
 		kill(pid, SIGTERM);
@@ -98,23 +97,25 @@ static void explain(const struct last_line *line, int status, struct mws_error *
 				  line->size - start);
 }
 
-enum turn_end turn_run(const struct turn *turn, struct screen *screen, struct mws_error *why)
+enum turn_end turn_run(char *const *argv, enum turn_output output, struct screen *screen,
+		       struct mws_error *why)
 {
+	bool logs = output == TURN_LOG_OUTPUT;
 	int ends[2];
 	if (pipe2(ends, O_CLOEXEC) < 0) {
 		mws_fail(why, "cannot start mwsc: %s", strerror(errno));
 		return TURN_FAILED;
 	}
 	struct process_spec spec = {
-		.program = *turn->argv,
-		.argv = turn->argv,
-		.fds = { -1, turn->logs ? STDOUT_FILENO : -1, ends[1], -1 },
+		.program = *argv,
+		.argv = argv,
+		.fds = { -1, logs ? STDOUT_FILENO : -1, ends[1], -1 },
 	};
 	screen->was_covered = false;
 	pid_t pid = process_spawn(&spec, why);
 	close(ends[1]);
 	struct last_line line = { 0 };
-	bool leaving = pid > 0 && watch(turn, screen, pid, ends[0], &line);
+	bool leaving = pid > 0 && watch(logs, screen, pid, ends[0], &line);
 	close(ends[0]);
 	if (pid < 0)
 		return TURN_FAILED;

@@ -8,12 +8,12 @@ enum turn_end {
 	TURN_FAILED, /* before it had shown anything */
 };
 
-struct turn {
-	char **argv;
-	const char *leave; /* what Escape does, in a session that has no window */
-	/* Unless set, what mwsc writes is dropped: it includes the standard error of a session. */
-	bool logs;
+/* What mwsc writes, which includes the output of the session's command. */
+enum turn_output {
+	TURN_DROP_OUTPUT,
+	TURN_LOG_OUTPUT,
 };
 
 /* Leaves the screen's page up until there is a window. why is for TURN_FAILED. */
-enum turn_end turn_run(const struct turn *turn, struct screen *screen, struct mws_error *why);
+enum turn_end turn_run(char *const *argv, enum turn_output output, struct screen *screen,
+		       struct mws_error *why);

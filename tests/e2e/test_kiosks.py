@@ -1,16 +1,19 @@
 """mwsc --portal and mwsc --console, under a headless cage and against a root mwsd."""
 
+import contextlib
 import re
 import shlex
+import signal
 import subprocess
 
 import numpy as np
 import pytest
 
-from support.desktop import Desktop
-from support.events import eventually
+from support.desktop import Desktop, Rect
+from support.events import TIMEOUT, eventually
 from support.kiosk import MONITOR, Avahi, Kiosk, find_card, name_page
 from support.processes import descendants, wait_gone
+from support.relay import Relay
 from support.sessions import kill_daemon, status, wait_states
 from support.workstation import Terminal
 
@@ -158,6 +161,7 @@ def test_it_waits_for_the_network_the_host_and_its_admission(site, ada, laptop):
     kiosk.page("login")
 
 
+@pytest.mark.slow
 def test_a_lost_session_leaves_the_screen(server, ada, laptop):
     kiosk = open_portal(server, laptop)
     log_in(kiosk)
@@ -169,6 +173,31 @@ def test_a_lost_session_leaves_the_screen(server, ada, laptop):
     log_in(kiosk)
     kiosk.fill(GREEN)
     assert len(status(ada)) == 1
+
+
+@pytest.mark.slow
+def test_a_silent_link_dims_the_session_and_then_gives_it_up(server, ada, laptop):
+    server.start()
+    with contextlib.closing(Relay(server.port)) as relay:
+        server.port = relay.port
+        introduce(server, laptop)
+        kiosk = Kiosk(laptop, "--portal", "-p", relay.port, relay.address)
+        log_in(kiosk)
+        kiosk.fill(GREEN)
+        relay.filter = lambda packet: []
+        kiosk.watch(lambda pixels: not (pixels == GREEN).all(axis=2).any(), "it dimmed")
+        kiosk.log.expect("Waiting for .* does not answer", 60 + TIMEOUT)
+        kiosk.page("notice")
+        relay.filter = lambda packet: [packet.data]
+        log_in(kiosk)
+        kiosk.fill(GREEN)
+
+
+def test_a_mistake_in_the_settings_is_shown_on_the_screen(laptop):
+    laptop.write(".config/mws/config", "Host portal\r\nHostNam xavier\r\n")
+    kiosk = Kiosk(laptop, "--portal")
+    kiosk.log.expect(r"config(:| line )2")
+    kiosk.page("notice")
 
 
 @pytest.mark.parametrize(
@@ -188,6 +217,33 @@ def test_a_bad_command_line_is_named(laptop, arguments, words):
     done = laptop.run("mwsc", *arguments.split())
     assert done.returncode == 255
     assert words in done.stderr
+
+
+def test_a_workstation_is_listed_once_announced_and_trusted_once_known(site, ada, laptop):
+    avahi = Avahi(site, laptop)
+    kiosk = Kiosk(laptop, "--portal", "-o", "StrictHostKeyChecking=accept-new")
+    kiosk.log.expect("Avahi does not answer")
+    avahi.start()
+    introduce(site.start(), laptop, name="another")
+    kiosk.log.expect("none has announced itself")
+    assert "mws-announce" not in descendants(site.daemon.pid).values()
+
+    site.append("mws/mwsd.conf", "Announce yes\nAnnounceName xavier\n")
+    site.daemon.send_signal(signal.SIGHUP)
+    site.daemon.err.expect("announced xavier, port 49152")
+    kiosk.log.expect("workstations found: 1")
+    before = files(laptop)
+    kiosk.tap("Return")
+    kiosk.log.expect("xavier is not a known host")
+    assert files(laptop) == before
+
+    introduce(site, laptop, name="xavier")
+    log_in(kiosk)
+    kiosk.fill(GREEN)
+    kiosk.tap("F10")
+    kiosk.log.expect("workstations found: 1")
+    site.daemon.stop()
+    kiosk.log.expect("none has announced itself")
 
 
 def test_announced_names_stay_text(site, ada, laptop):
@@ -216,6 +272,33 @@ def test_announced_names_stay_text(site, ada, laptop):
     kiosk.move(*card.at(card.width // 2, card.height - 80))
     kiosk.click()
     kiosk.page("login")
+
+    # The greeter's close button leads back, and its cursor does not take ours with it.
+    kiosk.move(MONITOR.width - 30, 28)
+    kiosk.click()
+    kiosk.page("notice")
+    kiosk.move(100, 100)
+    kiosk.watch(
+        lambda pixels: (pixels > 200).all(axis=2).sum() > 20,
+        "the cursor",
+        Rect(100, 100, 24, 24),
+        cursor=True,
+    )
+
+
+@pytest.mark.slow
+def test_the_list_has_a_limit(site, laptop):
+    avahi = Avahi(site, laptop)
+    for number in range(300):
+        avahi.add_service(f"desk{number}", site.port)
+    avahi.start().daemon.err.expect("successfully established")
+    kiosk = Kiosk(laptop, "--portal")
+    kiosk.log.expect("workstations found: 256")
+    kiosk.tap("End")
+    kiosk.page("notice")
+    kiosk.tap("Return")
+    kiosk.log.expect("cannot connect to 127.0.0.1 port 49152")
+    assert "found: 257" not in kiosk.log.text
 
 
 def test_work_moves_from_the_console_to_a_laptop_and_back(server, ada):
@@ -262,4 +345,4 @@ def test_a_console_without_mwsd_says_so(server, ada):
     console.page("notice")
     console.press("Escape")
     assert console.process.finish() == 255
-    console.log.expect("the session did not open: .*mwsd")
+    console.log.expect("Your session did not open: no mwsd listens")
