@@ -1,11 +1,13 @@
 #include "compositor/session/clipboard.h"
 
 #include "compositor/session/drag.h"
+#include "compositor/session/files.h"
 #include "compositor/session/hook.h"
 #include "protocol/transfer/transfers.h"
 #include "protocol/transfer/types.h"
 #include <fcntl.h>
 #include <stdlib.h>
+#include <unistd.h>
 #include <wlr/types/wlr_data_device.h>
 #include <wlr/types/wlr_primary_selection.h>
 
@@ -21,6 +23,7 @@ struct proxy {
 };
 
 struct clipboard {
+	const struct windows *windows;
 	struct wlr_seat *wlr_seat;
 	struct peer *terminal;
 	struct mws_msg_attach terms;
@@ -35,6 +38,7 @@ struct clipboard {
 
 	struct wl_listener set_clipboard;
 	struct wl_listener set_primary;
+	struct wl_listener late_files;
 };
 
 static void proxy_destroy(struct proxy *proxy)
@@ -45,10 +49,23 @@ static void proxy_destroy(struct proxy *proxy)
 	free(proxy);
 }
 
+/* A guest may be typing through the owner's seat, and must not reach the owner's terminal. */
+static bool is_guests_turn(const struct clipboard *clipboard)
+{
+	return clipboard->windows->press.by_guest;
+}
+
+static void proxy_send(const struct proxy *proxy, const char *type, int fd)
+{
+	if (is_guests_turn(proxy->clipboard))
+		close(fd);
+	else
+		mws_transfers_fetch(proxy->clipboard->transfers, proxy->offer_id, type, fd);
+}
+
 static void send_data_source(struct wlr_data_source *source, const char *type, int fd)
 {
-	const struct proxy *proxy = wl_container_of(source, proxy, data);
-	mws_transfers_fetch(proxy->clipboard->transfers, proxy->offer_id, type, fd);
+	proxy_send((struct proxy *)source, type, fd);
 }
 
 static void destroy_data_source(struct wlr_data_source *source)
@@ -59,8 +76,7 @@ static void destroy_data_source(struct wlr_data_source *source)
 static void send_primary_source(struct wlr_primary_selection_source *source, const char *type,
 				int fd)
 {
-	const struct proxy *proxy = wl_container_of(source, proxy, primary);
-	mws_transfers_fetch(proxy->clipboard->transfers, proxy->offer_id, type, fd);
+	proxy_send((struct proxy *)source, type, fd);
 }
 
 static void destroy_primary_source(struct wlr_primary_selection_source *source)
@@ -111,25 +127,47 @@ static bool take_offer(struct clipboard *clipboard, const struct mws_msg_selecti
 	proxy->offer_id = offer->offer_id;
 	if (offer->selection == MWS_SELECTION_CLIPBOARD) {
 		wlr_data_source_init(&proxy->data, &data_impl);
-		selection_read_types(&proxy->data.mime_types, offer->types);
+		selection_read_types(&proxy->data.mime_types, offer->types,
+				     clipboard->terms.capabilities);
 	} else {
 		wlr_primary_selection_source_init(&proxy->primary, &primary_impl);
-		selection_read_types(&proxy->primary.mime_types, offer->types);
+		selection_read_types(&proxy->primary.mime_types, offer->types,
+				     clipboard->terms.capabilities);
 	}
 	install(clipboard, offer->selection, proxy);
 	return true;
+}
+
+/* A program remembers that it got nothing, until the offer is made anew. */
+static void handle_late_files(struct wl_listener *listener, void *data)
+{
+	struct clipboard *clipboard = wl_container_of(listener, clipboard, late_files);
+	const struct proxy *proxy = clipboard->proxies[MWS_SELECTION_CLIPBOARD];
+	if (!proxy || proxy->offer_id != *(const uint32_t *)data)
+		return;
+	struct mws_types types = { 0 };
+	selection_write_types(&types, &proxy->data.mime_types, 0);
+	struct mws_fault fault;
+	take_offer(clipboard,
+		   &(struct mws_msg_selection){ .seat_id = clipboard->terms.seat_id,
+						.selection = MWS_SELECTION_CLIPBOARD,
+						.offer_id = proxy->offer_id,
+						.types = mws_types_get(&types) },
+		   &fault);
 }
 
 /* types is null if the selection is empty now. */
 static void note_change(struct clipboard *clipboard, enum MwsSelection selection,
 			const struct wl_array *types)
 {
+	if (is_guests_turn(clipboard))
+		types = NULL;
 	if (clipboard->proxies[selection] || (!types && !clipboard->offered[selection]) ||
 	    !(clipboard->terms.capabilities & MWS_CAP_CLIPBOARD_OUT))
 		return;
 	struct mws_types list = { 0 };
 	if (types)
-		selection_write_types(&list, types);
+		selection_write_types(&list, types, clipboard->terms.capabilities);
 	clipboard->offered[selection] = types ? ++clipboard->last_offer_id : 0;
 	peer_send(clipboard->terminal,
 		  &(struct mws_msg){ .type = MWS_SELECTION,
@@ -202,11 +240,15 @@ struct clipboard *clipboard_create(struct seat *seat, struct peer *terminal,
 	if (!clipboard)
 		return NULL;
 	struct wlr_seat *wlr_seat = clipboard->wlr_seat = seat->wlr_seat;
+	clipboard->windows = seat->windows;
 	clipboard->terminal = terminal;
 	clipboard->terms = *terms;
 	hook(&wlr_seat->events.set_selection, &clipboard->set_clipboard, handle_set_clipboard);
 	hook(&wlr_seat->events.set_primary_selection, &clipboard->set_primary, handle_set_primary);
+	struct files *files = seat->selection.files;
+	hook(&files->events.late, &clipboard->late_files, handle_late_files);
 	clipboard->transfers = mws_transfers_create(&transfers_listener, clipboard);
+	mws_transfers_set_courier(clipboard->transfers, files->courier);
 	if (clipboard->transfers)
 		clipboard->source = wl_event_loop_add_fd(
 			wl_display_get_event_loop(wlr_seat->display),
@@ -226,6 +268,7 @@ void clipboard_destroy(struct clipboard *clipboard)
 		return;
 	unhook(&clipboard->set_clipboard);
 	unhook(&clipboard->set_primary);
+	unhook(&clipboard->late_files);
 	for (int selection = 0; selection < MWS_SELECTION_COUNT; selection++)
 		if (clipboard->proxies[selection])
 			install(clipboard, selection, NULL);

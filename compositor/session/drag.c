@@ -1,9 +1,12 @@
 #include "compositor/session/drag.h"
 
 #include "compositor/session/drag_icon.h"
+#include "compositor/session/files.h"
 #include "compositor/session/hook.h"
+#include "compositor/session/late_drop.h"
 #include "compositor/session/pointer.h"
 #include "protocol/transfer/types.h"
+#include "protocol/transfer/uris.h"
 #include <fcntl.h>
 #include <linux/input-event-codes.h>
 #include <stdlib.h>
@@ -23,7 +26,7 @@ struct drag {
 	uint8_t told_action;
 	uint8_t outside_action; /* what a program on the terminal's desktop would do with it */
 	struct drag_icon icon;
-	/* wlroots wants every drag to come from a client, of which it reads only the seat. */
+	struct mws_msg_drag_event place; /* where it last hovered */
 	struct wlr_seat_client terminal_client;
 
 	struct wl_listener start;
@@ -59,12 +62,18 @@ static void forget(struct drag *drag)
 	drag->seat->selection.is_carried = false;
 }
 
+void drag_let_go(struct seat *seat)
+{
+	/* The desktop had the button, so no release will come. */
+	if (seat->selection.is_carried)
+		seat->wlr_seat->pointer_state.button_count = 0;
+	seat->selection.is_carried = false;
+}
+
 static void handle_source_destroy(struct wl_listener *listener, void *data)
 {
 	struct drag *drag = wl_container_of(listener, drag, source_destroy);
-	/* The desktop had the button, so no release will come. */
-	if (drag->seat->selection.is_carried)
-		drag->seat->wlr_seat->pointer_state.button_count = 0;
+	drag_let_go(drag->seat);
 	tell(drag, MWS_DRAG_CANCELLED, 0);
 	forget(drag);
 }
@@ -118,6 +127,27 @@ static const struct wlr_data_source_impl proxy_impl = {
 	.dnd_finish = proxy_finish,
 };
 
+bool drag_start_foreign(struct seat *seat, struct wlr_seat_client *client,
+			struct wlr_data_source *source)
+{
+	struct wlr_seat *wlr_seat = client->seat = seat->wlr_seat;
+	struct wlr_drag *wlr_drag = wlr_drag_create(client, source, NULL);
+	if (!wlr_drag) {
+		wlr_data_source_destroy(source);
+		return false;
+	}
+	wlr_seat_start_pointer_drag(wlr_seat, wlr_drag, wl_display_next_serial(wlr_seat->display));
+	wlr_seat_pointer_notify_button(wlr_seat, 0, BTN_LEFT, WL_POINTER_BUTTON_STATE_PRESSED);
+	seat->selection.is_carried = true;
+	return true;
+}
+
+/* Files are only ever copied: after a move, their source might delete what had yet to arrive. */
+static uint8_t limit_actions(uint8_t actions, struct mws_bytes types, bool moves_files)
+{
+	return moves_files && mws_types_contain(types, MWS_URI_LIST_TYPE) ? MWS_DRAG_COPY : actions;
+}
+
 static bool take_offer(struct drag *drag, const struct mws_msg_drag_offer *offer,
 		       struct mws_fault *fault)
 {
@@ -131,18 +161,13 @@ static bool take_offer(struct drag *drag, const struct mws_msg_drag_offer *offer
 		return mws_refuse(fault, MWS_ERROR_RESOURCE, "out of memory");
 	proxy->drag = drag;
 	wlr_data_source_init(&proxy->source, &proxy_impl);
-	proxy->source.actions = offer->actions;
-	selection_read_types(&proxy->source.mime_types, offer->types);
+	proxy->source.actions =
+		limit_actions(offer->actions, offer->types, drag->capabilities & MWS_CAP_FILES_IN);
+	selection_read_types(&proxy->source.mime_types, offer->types, drag->capabilities);
 	follow(drag, &proxy->source, offer->offer_id);
-	struct wlr_drag *wlr_drag = wlr_drag_create(&drag->terminal_client, &proxy->source, NULL);
-	if (!wlr_drag) {
-		wlr_data_source_destroy(&proxy->source);
-		return mws_refuse(fault, MWS_ERROR_RESOURCE, "out of memory");
-	}
-	wlr_seat_start_pointer_drag(wlr_seat, wlr_drag, wl_display_next_serial(wlr_seat->display));
-	wlr_seat_pointer_notify_button(wlr_seat, 0, BTN_LEFT, WL_POINTER_BUTTON_STATE_PRESSED);
-	drag->seat->selection.is_carried = true;
-	return true;
+	mws_courier_note_hover(drag->seat->selection.files->courier, offer->offer_id);
+	return drag_start_foreign(drag->seat, &drag->terminal_client, &proxy->source) ||
+		mws_refuse(fault, MWS_ERROR_RESOURCE, "out of memory");
 }
 
 /* A program's drag: until the terminal takes it up, it goes on within the window that it began in.
@@ -152,34 +177,62 @@ static void handle_start(struct wl_listener *listener, void *data)
 	struct drag *drag = wl_container_of(listener, drag, start);
 	struct wlr_drag *wlr_drag = data;
 	struct wlr_data_source *source = wlr_drag->source;
-	if (source == drag->source)
+	/* One with no client is ours, and a guest's has nothing to do with the owner's desktop. */
+	if (!wlr_drag->seat_client->client || drag->seat->windows->press.by_guest)
 		return;
 	follow(drag, source, drag->next_offer_id);
 	drag->next_offer_id = (drag->next_offer_id + 2) | MWS_DRAG_FIRST_ID;
 	drag_icon_open(&drag->icon, wlr_drag->icon, drag->seat->windows);
 	struct mws_types types = { 0 };
 	if (drag->capabilities & MWS_CAP_CLIPBOARD_OUT)
-		selection_write_types(&types, &source->mime_types);
+		selection_write_types(&types, &source->mime_types, drag->capabilities);
+	uint8_t actions = source->actions < 0 ? MWS_DRAG_COPY : source->actions & MWS_DRAG_ACTIONS;
 	peer_send(drag->terminal,
-		  &(struct mws_msg){ .type = MWS_DRAG_START,
-				     .drag_start = {
-					     .offer_id = drag->offer_id,
-					     .icon_id = drag->icon.window.id,
-					     .input_serial = drag->seat->windows->press.serial,
-					     .actions = source->actions < 0
-						     ? MWS_DRAG_COPY
-						     : source->actions & MWS_DRAG_ACTIONS,
-					     .types = mws_types_get(&types),
-				     } });
+		  &(struct mws_msg){
+			  .type = MWS_DRAG_START,
+			  .drag_start = {
+				  .offer_id = drag->offer_id,
+				  .icon_id = drag->icon.window.id,
+				  .input_serial = drag->seat->windows->press.serial,
+				  .actions = limit_actions(actions, mws_types_get(&types),
+							   drag->capabilities & MWS_CAP_FILES_OUT),
+				  .types = mws_types_get(&types),
+			  } });
 }
 
-static void drop(struct drag *drag, uint32_t time_ms)
+void drag_hover(struct seat *seat, struct window *window, const struct mws_msg_drag_event *place)
 {
-	struct wlr_seat *wlr_seat = drag->seat->wlr_seat;
+	pointer_handle(seat->wlr_seat, window,
+		       &(struct mws_msg_input_event){ .kind = MWS_INPUT_MOUSE_MOVE,
+						      .time_ms = place->time_ms,
+						      .exact_x = place->x,
+						      .exact_y = place->y });
+	window_note_input(window, false);
+}
+
+void drag_drop(struct seat *seat, uint32_t time_ms)
+{
+	struct wlr_seat *wlr_seat = seat->wlr_seat;
 	wlr_seat->pointer_state.button_count = 0;
 	wlr_seat_pointer_notify_button(wlr_seat, time_ms, wlr_seat->pointer_state.grab_button,
 				       WL_POINTER_BUTTON_STATE_RELEASED);
-	drag->seat->selection.is_carried = false;
+	seat->selection.is_carried = false;
+}
+
+static void take_drop(struct drag *drag, uint32_t time_ms)
+{
+	struct files *files = drag->seat->selection.files;
+	if (!is_foreign(drag) || !mws_courier_note_drop(files->courier) ||
+	    !drag->source->accepted) {
+		drag_drop(drag->seat, time_ms);
+		return;
+	}
+	int fd = late_drop_create(&files->late_drops, drag->seat, &drag->place);
+	if (fd >= 0) {
+		mws_transfers_fetch(drag->transfers, drag->offer_id, MWS_URI_LIST_TYPE, fd);
+		tell(drag, MWS_DRAG_FINISHED, 0);
+	}
+	wlr_data_source_destroy(drag->source);
 }
 
 static void go_outside(struct drag *drag)
@@ -204,7 +257,7 @@ static bool handle_event(struct drag *drag, const struct mws_msg_drag_event *eve
 	if (event->kind == MWS_DRAG_TAKE) {
 		drag->seat->selection.is_carried = true;
 	} else if (event->kind == MWS_DRAG_DROP) {
-		drop(drag, event->time_ms);
+		take_drop(drag, event->time_ms);
 	} else if (event->kind == MWS_DRAG_LEAVE && is_foreign(drag)) {
 		wlr_data_source_destroy(drag->source);
 	} else if (event->kind == MWS_DRAG_LEAVE) {
@@ -212,12 +265,8 @@ static bool handle_event(struct drag *drag, const struct mws_msg_drag_event *eve
 	} else if (!window || window->kind == MWS_WINDOW_CURSOR) {
 		wlr_seat_pointer_notify_clear_focus(wlr_seat);
 	} else {
-		pointer_handle(wlr_seat, window,
-			       &(struct mws_msg_input_event){ .kind = MWS_INPUT_MOUSE_MOVE,
-							      .time_ms = event->time_ms,
-							      .exact_x = event->x,
-							      .exact_y = event->y });
-		window_note_input(window, false);
+		drag->place = *event;
+		drag_hover(drag->seat, window, event);
 	}
 	return true;
 }
@@ -288,7 +337,6 @@ struct drag *drag_create(struct seat *seat, struct peer *terminal, struct mws_tr
 	drag->seat_id = terms->seat_id;
 	drag->capabilities = terms->capabilities;
 	drag->next_offer_id = MWS_DRAG_FIRST_ID + 1;
-	drag->terminal_client.seat = seat->wlr_seat;
 	hook(&seat->wlr_seat->events.start_drag, &drag->start, handle_start);
 	return drag;
 }

@@ -51,16 +51,24 @@ static void add_type(void *data, const char *type)
 		free(copy);
 }
 
-void selection_read_types(struct wl_array *names, struct mws_bytes list)
+static void add_portable_type(void *data, const char *type)
 {
-	mws_types_each(list, add_type, names);
+	if (!mws_type_is_bound_to_machine(type))
+		add_type(data, type);
 }
 
-void selection_write_types(struct mws_types *list, const struct wl_array *names)
+void selection_read_types(struct wl_array *names, struct mws_bytes list, uint32_t capabilities)
+{
+	mws_types_each(list, capabilities & MWS_CAP_FILES_IN ? add_portable_type : add_type, names);
+}
+
+void selection_write_types(struct mws_types *list, const struct wl_array *names,
+			   uint32_t capabilities)
 {
 	char **name;
 	wl_array_for_each(name, names)
-		mws_types_add(list, *name);
+		if (!(capabilities & MWS_CAP_FILES_OUT) || !mws_type_is_bound_to_machine(*name))
+			mws_types_add(list, *name);
 }
 
 bool selection_create_globals(struct wl_display *display)

@@ -2,9 +2,11 @@
 
 #include "protocol/transfer/ring.h"
 #include "protocol/transfer/types.h"
+#include "protocol/transfer/uris.h"
 #include <errno.h>
 #include <fcntl.h>
 #include <stdlib.h>
+#include <string.h>
 #include <sys/epoll.h>
 #include <unistd.h>
 
@@ -33,6 +35,7 @@ struct transfer {
 struct mws_transfers {
 	const struct mws_transfers_listener *listener;
 	void *data;
+	struct mws_courier *courier;
 	int epoll;
 	uint64_t births;
 	struct transfer outgoing[MWS_MAX_TRANSFERS], incoming[MWS_MAX_TRANSFERS];
@@ -159,12 +162,32 @@ void mws_transfers_fetch(struct mws_transfers *transfers, uint32_t offer_id, con
 		close(fd);
 		return;
 	}
+	if (mws_courier_may_receive(transfers->courier) && mws_type_lists_files(type)) {
+		fd = mws_courier_unpack(transfers->courier, offer_id,
+					strcmp(type, MWS_URI_LIST_TYPE) != 0, fd);
+		type = MWS_MANIFEST_TYPE;
+		if (fd < 0)
+			return;
+	}
 	struct transfer *transfer = start(transfers, true, fd);
 	transfer->id = transfer->birth;
 	transfers->listener->send(transfers->data,
 				  &(struct mws_msg){ .type = MWS_TRANSFER_REQUEST,
 						     .transfer_request = { transfer->id, offer_id,
 									   mws_text(type) } });
+}
+
+/* Owns fd. */
+static void provide(struct mws_transfers *transfers, uint32_t offer_id, const char *type, int fd)
+{
+	if (mws_courier_may_send(transfers->courier) && strcmp(type, MWS_MANIFEST_TYPE) == 0) {
+		fd = mws_courier_pack(transfers->courier, offer_id, fd);
+		type = MWS_URI_LIST_TYPE;
+		if (fd < 0)
+			return;
+	}
+	transfers->listener->provide(transfers->data, offer_id, type, fd);
+	close(fd);
 }
 
 static bool take_request(struct mws_transfers *transfers,
@@ -175,8 +198,7 @@ static bool take_request(struct mws_transfers *transfers,
 	char *type = mws_text_dup(request->type);
 	int ends[2];
 	if (type && pipe2(ends, O_CLOEXEC) == 0) {
-		transfers->listener->provide(transfers->data, request->offer_id, type, ends[1]);
-		close(ends[1]);
+		provide(transfers, request->offer_id, type, ends[1]);
 		struct transfer *transfer = start(transfers, false, ends[0]);
 		transfer->id = request->transfer_id;
 		watch(transfers, transfer, true);
@@ -259,6 +281,12 @@ struct mws_transfers *mws_transfers_create(const struct mws_transfers_listener *
 		return transfers;
 	free(transfers);
 	return NULL;
+}
+
+void mws_transfers_set_courier(struct mws_transfers *transfers, struct mws_courier *courier)
+{
+	if (transfers)
+		transfers->courier = courier;
 }
 
 void mws_transfers_destroy(struct mws_transfers *transfers)

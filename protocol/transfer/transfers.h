@@ -4,7 +4,7 @@
  */
 #pragma once
 
-#include "protocol/wire/message.h"
+#include "protocol/transfer/courier.h"
 
 struct mws_transfers;
 
@@ -18,6 +18,8 @@ struct mws_transfers_listener {
 struct mws_transfers *mws_transfers_create(const struct mws_transfers_listener *listener,
 					   void *data);
 void mws_transfers_destroy(struct mws_transfers *transfers);
+/* Lists of files pass through courier, the ways that it allows. Both may be null. */
+void mws_transfers_set_courier(struct mws_transfers *transfers, struct mws_courier *courier);
 
 /* Has the data of the peer's offer written to fd, which it owns. A failure ends the data early. */
 void mws_transfers_fetch(struct mws_transfers *transfers, uint32_t offer_id, const char *type,

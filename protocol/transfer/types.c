@@ -1,5 +1,6 @@
 #include "protocol/transfer/types.h"
 
+#include "protocol/transfer/uris.h"
 #include "protocol/util/utf8.h"
 #include <stdio.h>
 #include <string.h>
@@ -8,6 +9,26 @@ bool mws_type_is_valid(const char *type)
 {
 	size_t length = strlen(type);
 	return length > 0 && length <= UINT8_MAX && mws_utf8_is_valid(type, length);
+}
+
+bool mws_type_lists_files(const char *type)
+{
+	return strcmp(type, MWS_URI_LIST_TYPE) == 0 ||
+		strcmp(type, "x-special/gnome-copied-files") == 0 ||
+		strcmp(type, "x-special/mate-copied-files") == 0;
+}
+
+bool mws_type_is_bound_to_machine(const char *type)
+{
+	static const char *const types[] = {
+		"application/vnd.portal.files",   "application/vnd.portal.filetransfer",
+		"application/x-kde-cutselection", "application/x-kde-source-id",
+		"application/x-kde4-urilist",     "x-special/gnome-icon-list",
+	};
+	for (size_t i = 0; i < MWS_LENGTH(types); i++)
+		if (strcmp(type, types[i]) == 0)
+			return true;
+	return false;
 }
 
 void mws_types_add(struct mws_types *types, const char *type)
@@ -49,9 +70,17 @@ bool mws_types_contain(struct mws_bytes list, const char *type)
 	return false;
 }
 
+static uint32_t choose_ways(int way, uint32_t in, uint32_t out)
+{
+	return (uint32_t[]){ in | out, in, out, 0 }[way];
+}
+
 uint32_t mws_clipboard_capabilities(int way)
 {
-	static const uint32_t ways[] = { MWS_CAP_CLIPBOARD_IN | MWS_CAP_CLIPBOARD_OUT,
-					 MWS_CAP_CLIPBOARD_IN, MWS_CAP_CLIPBOARD_OUT, 0 };
-	return ways[way];
+	return choose_ways(way, MWS_CAP_CLIPBOARD_IN, MWS_CAP_CLIPBOARD_OUT);
+}
+
+uint32_t mws_files_capabilities(int way)
+{
+	return choose_ways(way, MWS_CAP_FILES_IN, MWS_CAP_FILES_OUT);
 }

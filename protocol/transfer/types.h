@@ -11,6 +11,10 @@ struct mws_types {
 };
 
 bool mws_type_is_valid(const char *type);
+/* text/uri-list, or one of the forms of it that start with "copy" or "cut". */
+bool mws_type_lists_files(const char *type);
+/* Another name for the same files, which programs prefer, and which is false on another machine. */
+bool mws_type_is_bound_to_machine(const char *type);
 
 /* Leaves out a type that is not valid, or that does not fit. */
 void mws_types_add(struct mws_types *types, const char *type);
@@ -20,6 +24,7 @@ struct mws_bytes mws_types_get(const struct mws_types *types);
 void mws_types_each(struct mws_bytes list, void (*visit)(void *data, const char *type), void *data);
 bool mws_types_contain(struct mws_bytes list, const char *type);
 
-/* The words of the Clipboard option, and the capabilities that the word at each place leaves. */
+/* The words of the options Clipboard and Files, and the capabilities that each leaves. */
 #define MWS_CLIPBOARD_WAYS "both", "in", "out", "no"
 uint32_t mws_clipboard_capabilities(int way);
+uint32_t mws_files_capabilities(int way);

@@ -7,6 +7,7 @@
 #include <stdlib.h>
 
 #define PARTING_US (2 * MWS_SECOND)
+#define AT_FILES (DESK_FD_COUNT - 1)
 
 struct desk {
 	struct outlet outlet;
@@ -14,6 +15,7 @@ struct desk {
 	struct state state;
 	struct notifier notifier;
 	struct links links;
+	struct files files;
 	struct tray_icon *icons[MWS_MAX_TRAY_ICONS];
 };
 
@@ -32,6 +34,14 @@ struct desk *desk_create(struct outlet outlet, enum links_policy links)
 	return desk;
 }
 
+struct mws_courier *desk_open_files(struct desk *desk, bool confirms, const char *download_folder)
+{
+	if (!desk)
+		return NULL;
+	files_open(&desk->files, &desk->notifier, confirms, download_folder);
+	return desk->files.courier;
+}
+
 static void remove_icon(struct desk *desk, int slot)
 {
 	tray_icon_destroy(desk->icons[slot]);
@@ -44,7 +54,8 @@ void desk_destroy(struct desk *desk)
 		return;
 	for (int slot = 0; slot < MWS_MAX_TRAY_ICONS; slot++)
 		remove_icon(desk, slot);
-	notifier_part(&desk->notifier);
+	files_finish(&desk->files);
+	notifier_part(&desk->notifier, &desk->files);
 	int64_t deadline_us = mws_now_us() + PARTING_US;
 	while (desk->outlet.bus && notifier_is_busy(&desk->notifier) &&
 	       mws_now_us() < deadline_us) {
@@ -64,7 +75,9 @@ void desk_attach(struct desk *desk, uint32_t capabilities, bool same_session)
 	for (int slot = 0; slot < MWS_MAX_TRAY_ICONS; slot++)
 		remove_icon(desk, slot);
 	if (!same_session)
-		notifier_part(&desk->notifier);
+		notifier_part(&desk->notifier, &desk->files);
+	if (desk->files.courier)
+		mws_courier_attach(desk->files.courier, capabilities);
 	state_attach(&desk->state, capabilities & MWS_CAP_DESK);
 }
 
@@ -85,6 +98,8 @@ static bool update_icon(struct desk *desk, int slot, const struct mws_msg *msg,
 
 bool desk_handle(struct desk *desk, const struct mws_msg *msg, struct mws_fault *fault)
 {
+	if (mws_is_files_message(msg))
+		return mws_courier_handle(desk->files.courier, msg, fault);
 	if (msg->type == MWS_OPEN_LINK)
 		return links_handle(&desk->links, msg->open_link.link, fault);
 	if (!(desk->capabilities & MWS_CAP_DESK))
@@ -97,7 +112,7 @@ bool desk_handle(struct desk *desk, const struct mws_msg *msg, struct mws_fault 
 				  fault) &&
 			notifier_show(&desk->notifier, msg, NULL, fault);
 	case MWS_NOTIFY_CLOSE:
-		notifier_close(&desk->notifier, msg->notify_close.id);
+		notifier_close(&desk->notifier, msg->notify_close.id, NULL);
 		return true;
 	case MWS_TRAY_ICON:
 		return check_icon(icon->icon_name, icon->icon_side, icon->icon_pixels, fault) &&
@@ -119,11 +134,17 @@ int64_t desk_prepare(struct desk *desk, struct pollfd fds[DESK_FD_COUNT])
 		int64_t due_us = tray_icon_prepare(desk->icons[slot], &fds[1 + slot]);
 		deadline_us = MWS_MIN(deadline_us, due_us);
 	}
+	fds[AT_FILES] = (struct pollfd){
+		.fd = desk->files.courier ? mws_courier_get_fd(desk->files.courier) : -1,
+		.events = POLLIN,
+	};
 	return deadline_us;
 }
 
 void desk_dispatch(struct desk *desk, const struct pollfd fds[DESK_FD_COUNT])
 {
+	if (fds[AT_FILES].revents)
+		mws_courier_dispatch(desk->files.courier);
 	if (!mws_dbus_dispatch(desk->outlet.bus, &fds[0])) {
 		desk->outlet.bus = sd_bus_close_unref(desk->outlet.bus);
 		state_lose_tray(&desk->state);

@@ -39,9 +39,11 @@ static void open_link(struct links *links, struct mws_bytes link)
 	free(text);
 }
 
-static void handle_accept(void *data, const struct mws_msg_notify *notify)
+static void handle_answer(void *data, const struct mws_msg_notify *notify,
+			  const struct mws_msg_notify_event *event)
 {
-	open_link(data, notify->body);
+	if (event->kind >= MWS_NOTIFY_CLICKED)
+		open_link(data, notify->body);
 }
 
 bool links_handle(struct links *links, struct mws_bytes link, struct mws_fault *fault)
@@ -58,7 +60,7 @@ bool links_handle(struct links *links, struct mws_bytes link, struct mws_fault *
 		return true;
 	}
 	struct mws_msg msg = { .type = MWS_NOTIFY,
-			       .notify = { .id = 1,
+			       .notify = { .id = ++links->last_id,
 					   .urgency = 1,
 					   .timeout_ms = -1,
 					   .summary = mws_text("Open this link?"),
@@ -67,7 +69,8 @@ bool links_handle(struct links *links, struct mws_bytes link, struct mws_fault *
 					   .buttons = mws_text("\1\4Open"),
 					   .icon_name = mws_text("web-browser") } };
 	return notifier_show(links->notifier, &msg,
-			     &(struct notifier_question){ handle_accept, links }, fault);
+			     &(struct notifier_question){ .answer = handle_answer, .data = links },
+			     fault);
 }
 
 void links_init(struct links *links, struct notifier *notifier, enum links_policy policy)

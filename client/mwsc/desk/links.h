@@ -15,6 +15,7 @@ enum links_policy {
 struct links {
 	struct notifier *notifier;
 	enum links_policy policy;
+	uint32_t last_id;
 	int64_t paid_until_us;
 	pid_t openers[LINKS_MAX_OPENERS]; /* not yet reaped; 0 for none */
 };

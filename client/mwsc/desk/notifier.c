@@ -21,12 +21,12 @@ static void report(const struct notice *notice, enum MwsNotifyEvent kind, uint8_
 	const struct mws_msg_notify *notify = &notice->msg->notify;
 	if (notice->closing)
 		return;
-	if (!notice->question.accept)
-		outlet_send(notice->notifier->outlet,
-			    (struct mws_msg){ .type = MWS_NOTIFY_EVENT,
-					      .notify_event = { notify->id, kind, button } });
-	else if (kind >= MWS_NOTIFY_CLICKED)
-		notice->question.accept(notice->question.data, notify);
+	struct mws_msg msg = { .type = MWS_NOTIFY_EVENT,
+			       .notify_event = { notify->id, kind, button } };
+	if (notice->question.answer)
+		notice->question.answer(notice->question.data, notify, &msg.notify_event);
+	else
+		outlet_send(notice->notifier->outlet, msg);
 }
 
 static void print_instead(struct notice *notice)
@@ -89,6 +89,8 @@ static int append_notification(sd_bus_message *call, const struct notice *notice
 	append_actions(call, notify);
 	sd_bus_message_open_container(call, 'a', "{sv}");
 	sd_bus_message_append(call, "{sv}", "urgency", "y", notify->urgency);
+	if (notice->question.percent)
+		sd_bus_message_append(call, "{sv}", "value", "i", notice->question.percent);
 	if (notify->icon_side)
 		append_image(call, notify);
 	sd_bus_message_close_container(call);
@@ -158,11 +160,11 @@ static void close_notice(struct notice *notice)
 	advance(notice);
 }
 
-static struct notice *find(struct notifier *notifier, uint32_t id)
+static struct notice *find(struct notifier *notifier, uint32_t id, const void *owner)
 {
 	for (struct notice *notice = notifier->notices; notice < notifier->notices + NOTIFIER_MAX;
 	     notice++)
-		if (notice->msg && !notice->closing && !notice->question.accept &&
+		if (notice->msg && !notice->closing && notice->question.data == owner &&
 		    notice->msg->notify.id == id)
 			return notice;
 	return NULL;
@@ -191,7 +193,7 @@ bool notifier_show(struct notifier *notifier, const struct mws_msg *msg,
 	struct mws_msg *copy = mws_msg_dup(msg);
 	if (!copy)
 		return mws_refuse(fault, MWS_ERROR_RESOURCE, "out of memory");
-	struct notice *notice = question ? NULL : find(notifier, msg->notify.id);
+	struct notice *notice = find(notifier, msg->notify.id, question ? question->data : NULL);
 	if (!notice)
 		notice = make_room(notifier);
 	if (question)
@@ -203,18 +205,19 @@ bool notifier_show(struct notifier *notifier, const struct mws_msg *msg,
 	return true;
 }
 
-void notifier_close(struct notifier *notifier, uint32_t id)
+void notifier_close(struct notifier *notifier, uint32_t id, const void *owner)
 {
-	struct notice *notice = find(notifier, id);
+	struct notice *notice = find(notifier, id, owner);
 	if (notice)
 		close_notice(notice);
 }
 
-void notifier_part(struct notifier *notifier)
+void notifier_part(struct notifier *notifier, const void *spared)
 {
 	for (struct notice *notice = notifier->notices; notice < notifier->notices + NOTIFIER_MAX;
 	     notice++)
-		if (notice->msg && *notice->msg->notify.buttons.data)
+		if (notice->msg && *notice->msg->notify.buttons.data &&
+		    notice->question.data != spared)
 			close_notice(notice);
 }
 

@@ -4,12 +4,14 @@
 #include "client/mwsc/desk/outlet.h"
 
 /* Room for the session's, and for questions of our own. */
-#define NOTIFIER_MAX (MWS_MAX_NOTIFICATIONS + 16)
+#define NOTIFIER_MAX (MWS_MAX_NOTIFICATIONS + 48)
 
 /* For a notification of our own, which the session hears nothing of. */
 struct notifier_question {
-	void (*accept)(void *data, const struct mws_msg_notify *notify);
-	void *data;
+	void (*answer)(void *data, const struct mws_msg_notify *notify,
+		       const struct mws_msg_notify_event *event);
+	void *data; /* ids are its own, and one that is shown already is replaced */
+	int percent; /* for a progress bar, unless it is 0 */
 };
 
 struct notifier {
@@ -33,7 +35,8 @@ void notifier_finish(struct notifier *notifier);
 /* msg is an MWS_NOTIFY. question is null for one that is the session's. */
 bool notifier_show(struct notifier *notifier, const struct mws_msg *msg,
 		   const struct notifier_question *question, struct mws_fault *fault);
-void notifier_close(struct notifier *notifier, uint32_t id);
-/* Closes those that have buttons, since nobody will hear the answer. */
-void notifier_part(struct notifier *notifier);
+/* owner is a question's data, or null. */
+void notifier_close(struct notifier *notifier, uint32_t id, const void *owner);
+/* Closes those that have buttons, since nobody will hear the answer; but not those of spared. */
+void notifier_part(struct notifier *notifier, const void *spared);
 bool notifier_is_busy(const struct notifier *notifier);

@@ -3,6 +3,7 @@
 #include "client/mwsc/display/sdl/selection.h"
 #include "protocol/transfer/transfers.h"
 #include "protocol/transfer/types.h"
+#include "protocol/transfer/uris.h"
 #include <fcntl.h>
 #include <stdio.h>
 #include <stdlib.h>
@@ -119,6 +120,17 @@ void clipboard_offer(struct clipboard *clipboard)
 	}
 }
 
+/* Offered anew, since a program that looked before the paste was given nothing. */
+static void handle_paste(void *data)
+{
+	struct selection *selection = data;
+	if (selection->ours || !find_format(selection, MWS_URI_LIST_TYPE, XCB_NONE))
+		return;
+	selection->untold = true;
+	clipboard_offer(selection->clipboard);
+	mws_courier_allow(selection->clipboard->display->courier, selection->offer_id);
+}
+
 static void ask_for_targets(struct selection *selection)
 {
 	const struct clipboard *clipboard = selection->clipboard;
@@ -158,6 +170,10 @@ static void take_targets(struct selection *selection)
 	const struct format *text = find_format(selection, TEXT_TARGET, XCB_NONE);
 	if (text && !find_format(selection, TEXT_TYPE, XCB_NONE))
 		add_format(selection, TEXT_TYPE, text->target);
+	bool has_files = find_format(selection, MWS_URI_LIST_TYPE, XCB_NONE);
+	if (selection == &clipboard->selections[MWS_SELECTION_CLIPBOARD])
+		clipboard->display->paste =
+			(struct display_paste){ has_files ? handle_paste : NULL, selection };
 	selection->untold = true;
 	clipboard_offer(clipboard);
 }
@@ -350,6 +366,7 @@ void clipboard_attach(struct clipboard *clipboard)
 	drop_transfers(clipboard);
 	struct mws_transfers *transfers = mws_transfers_create(&transfers_listener, clipboard);
 	clipboard->transfers = transfers;
+	mws_transfers_set_courier(transfers, clipboard->display->courier);
 	if (transfers)
 		clipboard->transfers_source =
 			wl_event_loop_add_fd(clipboard->x11.loop, mws_transfers_get_fd(transfers),

@@ -1,6 +1,7 @@
 #include "client/mwsc/display/wayland/clipboard.h"
 
 #include "client/mwsc/display/wayland/offer.h"
+#include "protocol/transfer/uris.h"
 #include <inttypes.h>
 #include <stdio.h>
 #include <stdlib.h>
@@ -68,6 +69,27 @@ static void drop_offer(struct clipboard_selection *selection)
 	selection->offer = NULL;
 }
 
+static void tell_offer(struct clipboard_selection *selection);
+
+/* Offered anew, since a program that looked before the paste was given nothing. */
+static void handle_paste(void *data)
+{
+	struct clipboard_selection *selection = data;
+	tell_offer(selection);
+	mws_courier_allow(selection->clipboard->display->courier, selection->offer_id);
+}
+
+/* A list that a clipboard manager has kept of our own source names what the server chose. */
+static void watch_for_paste(struct clipboard_selection *selection, const struct mws_types *types)
+{
+	const struct clipboard *clipboard = selection->clipboard;
+	bool has_files = types && mws_types_contain(mws_types_get(types), MWS_URI_LIST_TYPE) &&
+		!mws_types_contain(mws_types_get(types), clipboard->mark);
+	if (!is_primary(selection))
+		clipboard->display->paste =
+			(struct display_paste){ has_files ? handle_paste : NULL, selection };
+}
+
 static void tell_offer(struct clipboard_selection *selection)
 {
 	static const struct mws_types none;
@@ -77,6 +99,7 @@ static void tell_offer(struct clipboard_selection *selection)
 	const struct mws_types *types = notes ? &notes->types : NULL;
 	bool had_offer = selection->offer_id;
 	selection->offer_id = 0;
+	watch_for_paste(selection, types);
 	if (!allows(clipboard, MWS_CAP_CLIPBOARD_IN) || (!types && !had_offer) ||
 	    (types && selection->source &&
 	     mws_types_contain(mws_types_get(types), clipboard->mark)))
@@ -306,6 +329,7 @@ void clipboard_attach(struct clipboard *clipboard)
 	drag_reset(&clipboard->drag);
 	mws_transfers_destroy(clipboard->transfers);
 	clipboard->transfers = mws_transfers_create(&transfers_listener, clipboard);
+	mws_transfers_set_courier(clipboard->transfers, clipboard->display->courier);
 	for (int i = 0; i < MWS_SELECTION_COUNT; i++) {
 		struct clipboard_selection *selection = &clipboard->selections[i];
 		if (selection->source)

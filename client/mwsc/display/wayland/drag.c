@@ -242,6 +242,9 @@ void drag_leave(struct drag *drag)
 
 void drag_drop(struct drag *drag)
 {
+	struct mws_courier *courier = drag->desktop->display->courier;
+	if (courier && drag->over.id && !drag->over.own)
+		mws_courier_allow(courier, drag->over.id);
 	report(drag, (struct mws_msg_drag_event){ .kind = MWS_DRAG_DROP });
 	drag->over.dropped = true;
 	bool own = drag->over.own;

@@ -1,0 +1,68 @@
+#include "compositor/session/files.h"
+
+#include "compositor/session/hook.h"
+#include "compositor/session/late_drop.h"
+#include "compositor/session/seat.h"
+
+static void handle_send(void *data, const struct mws_msg *msg)
+{
+	struct files *files = data;
+	if (files->terminal)
+		peer_send(files->terminal, msg);
+}
+
+static void handle_news(void *data, const struct mws_msg_courier_news *news)
+{
+	struct files *files = data;
+	if (news && news->incoming && news->missed && news->stage == MWS_PARCEL_OVER &&
+	    news->outcome == MWS_FILES_DONE)
+		wl_signal_emit_mutable(&files->events.late, (void *)&news->offer_id);
+}
+
+static const struct mws_courier_listener courier_listener = { handle_send, handle_news };
+
+static int handle_courier_ready(int fd, uint32_t mask, void *data)
+{
+	mws_courier_dispatch(data);
+	return 0;
+}
+
+static void attach(struct feature *feature, struct peer *terminal,
+		   const struct mws_msg_attach *terms)
+{
+	struct files *files = wl_container_of(feature, files, feature);
+	files->terminal = terminal;
+	if (terminal)
+		mws_courier_attach(files->courier, terms->capabilities);
+	else
+		mws_courier_detach(files->courier);
+}
+
+static bool handle(struct feature *feature, const struct mws_msg *msg, struct mws_fault *fault)
+{
+	struct files *files = wl_container_of(feature, files, feature);
+	return mws_courier_handle(files->courier, msg, fault);
+}
+
+bool files_init(struct files *files, struct seat *seat, struct wl_event_loop *loop)
+{
+	*files = (struct files){
+		.feature = { .attach = attach, .takes = mws_is_files_message, .handle = handle },
+		.courier = mws_courier_create(false, NULL, &courier_listener, files),
+	};
+	wl_list_init(&files->late_drops);
+	wl_signal_init(&files->events.late);
+	seat->selection.files = files;
+	if (files->courier)
+		files->source = wl_event_loop_add_fd(loop, mws_courier_get_fd(files->courier),
+						     WL_EVENT_READABLE, handle_courier_ready,
+						     files->courier);
+	return files->source;
+}
+
+void files_finish(struct files *files)
+{
+	late_drops_destroy(&files->late_drops);
+	source_clear(&files->source);
+	mws_courier_destroy(files->courier);
+}
