@@ -39,8 +39,9 @@ executable(
 	'ctl/call.c',
 	'ctl/find.c',
 	'ctl/main.c',
+	'ctl/send.c',
 	'ctl/status.c',
-	dependencies: ipc,
+	dependencies: [ipc, transfer],
 	install: true,
 )
 
@@ -174,6 +175,8 @@ executable(
 	install: true,
 	install_dir: helper_dir,
 )
+
+executable('mws-files', files_main, dependencies: files_parts, install: true, install_dir: helper_dir)
 
 executable('mws-open', 'desk/open.c', dependencies: desk, install: true, install_dir: helper_dir)
 

@@ -1,5 +1,5 @@
 # All that needs no display, which the unit tests link too.
-parts_dependencies = [dependency('libpng'), dependency('libxxhash'), desk, terminal_side, zstd]
+parts_dependencies = [dependency('libpng'), dependency('libxxhash'), desk, terminal_side, transfer, zstd]
 mwsc_parts = declare_dependency(
 	dependencies: [findings, parts_dependencies],
 	link_with: static_library(
@@ -8,6 +8,7 @@ mwsc_parts = declare_dependency(
 		'command.c',
 		'connection.c',
 		'desk/desk.c',
+		'desk/files.c',
 		'desk/links.c',
 		'desk/notifier.c',
 		'desk/state.c',
@@ -57,6 +58,8 @@ shared_module(
 	install: true,
 	install_dir: helper_dir,
 )
+
+executable('mwsc-files', files_main, dependencies: files_parts, install: true, install_dir: helper_dir)
 
 executable(
 	'mwsc-gamepads',

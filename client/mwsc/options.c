@@ -72,10 +72,13 @@ const char options_usage[] =
 static const struct mws_config_key keys[] = {
 	{ "BatchMode", MWS_CONFIG_CHOICE, AT(batch), CHOICES("no", "yes") },
 	{ "Clipboard", MWS_CONFIG_CHOICE, AT(clipboard), CHOICES(MWS_CLIPBOARD_WAYS) },
+	{ "ConfirmFiles", MWS_CONFIG_CHOICE, AT(trusts_files), CHOICES("yes", "no") },
 	{ "ConsoleCommand", MWS_CONFIG_LINE, AT(console_command) },
 	{ "DNSServer", MWS_CONFIG_TEXT, AT(dns_server) },
 	{ "DNSTrustAnchorFile", MWS_CONFIG_TEXT, AT(dns_anchor_file) },
+	{ "DownloadFolder", MWS_CONFIG_TEXT, AT(download_folder) },
 	{ "Encoding", MWS_CONFIG_CHOICE, AT(encoding), CHOICES("auto", "lossless", "av1") },
+	{ "Files", MWS_CONFIG_CHOICE, AT(files), CHOICES(MWS_CLIPBOARD_WAYS) },
 	{ "Gamepads", MWS_CONFIG_CHOICE, AT(gamepads), CHOICES("auto", "yes", "no") },
 	{ "GreeterOnly", MWS_CONFIG_CHOICE, AT(greeter_only), CHOICES("no", "yes") },
 	{ "HostKeyAlias", MWS_CONFIG_TEXT, AT(host_alias) },
@@ -472,8 +475,9 @@ bool options_init(struct options *options, int argc, char **argv, struct mws_err
 		.max_bytes_per_s = values->max_bytes_per_s,
 	};
 	if (!options->screenshot)
-		options->target.capabilities |=
-			MWS_CAP_DESK | (values->open_links ? MWS_CAP_LINKS : 0);
+		options->target.capabilities |= MWS_CAP_DESK |
+			mws_files_capabilities(values->files, values->clipboard) |
+			(values->open_links ? MWS_CAP_LINKS : 0);
 	if (values->gamepads != GAMEPADS_NO)
 		options->target.capabilities |= MWS_CAP_GAMEPADS;
 	if (!set_access(options, &arguments, named_user, error))

@@ -71,6 +71,8 @@ struct options {
 		int use_ssh, dane_policy;
 		int port, host_policy, batch, encoding, quality, clipboard;
 		int open_links, gamepads;
+		int files, trusts_files;
+		char *download_folder;
 	} values;
 };
 

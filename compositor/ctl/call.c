@@ -116,24 +116,34 @@ static bool follow(struct mws_channel *results, bool wait, struct call_outcome *
 	}
 }
 
-bool call_run(const struct found *session, const char *line, bool wait,
-	      struct call_outcome *outcome, struct mws_error *error)
+struct mws_channel *call_open(const struct found *session, const struct mws_msg *msg,
+			      struct mws_error *error)
 {
 	struct mws_channel *monitor = reach(session, error);
 	if (!monitor)
-		return false;
+		return NULL;
 	int ends[2];
 	struct mws_channel *results = NULL;
 	if (socketpair(AF_UNIX, SOCK_STREAM | SOCK_CLOEXEC, 0, ends) == 0) {
 		results = mws_channel_create(ends[0], MWS_MAX_MESSAGE_SIZE);
 		mws_channel_send_fd(monitor, ends[1]);
-		mws_channel_send(monitor,
-				 &(struct mws_msg){ .type = MWS_RUN, .run = { mws_text(line) } });
+		mws_channel_send(monitor, msg);
 	}
-	bool good = results && mws_channel_flush(monitor)
-		? follow(results, wait, outcome, error)
-		: mws_fail(error, "cannot reach the session: %s", strerror(errno));
-	mws_channel_destroy(results);
+	if (!results || !mws_channel_flush(monitor)) {
+		mws_fail(error, "cannot reach the session: %s", strerror(errno));
+		mws_channel_destroy(results);
+		results = NULL;
+	}
 	mws_channel_destroy(monitor);
+	return results;
+}
+
+bool call_run(const struct found *session, const char *line, bool wait,
+	      struct call_outcome *outcome, struct mws_error *error)
+{
+	struct mws_channel *results = call_open(
+		session, &(struct mws_msg){ .type = MWS_RUN, .run = { mws_text(line) } }, error);
+	bool good = results && follow(results, wait, outcome, error);
+	mws_channel_destroy(results);
 	return good;
 }

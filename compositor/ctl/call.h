@@ -2,10 +2,15 @@
 #pragma once
 
 #include "compositor/ctl/find.h"
+#include "protocol/wire/channel.h"
 
 bool call_detach(const struct found *session, struct mws_error *error);
 /* Returns once nothing of the session is left. */
 bool call_end(const struct found *session, struct mws_error *error);
+
+/* Gives the session msg and one end of a new socket. Returns the other end, or null. */
+struct mws_channel *call_open(const struct found *session, const struct mws_msg *msg,
+			      struct mws_error *error);
 
 struct call_outcome {
 	uint32_t pid;

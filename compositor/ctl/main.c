@@ -1,5 +1,6 @@
 /* mwsctl: lists and controls the sessions of this machine. It needs no mwsd to be running. */
 #include "compositor/ctl/call.h"
+#include "compositor/ctl/send.h"
 #include "compositor/ctl/status.h"
 #include "protocol/util/options.h"
 #include "protocol/util/process.h"
@@ -14,6 +15,7 @@ static const char usage[] =
 	"usage: mwsctl list\n"
 	"       mwsctl status | detach | end [ID]\n"
 	"       mwsctl run [--wait] [ID] command ...\n"
+	"       mwsctl send FILE ...\n"
 	"       mwsctl doctor\n"
 	"\n"
 	"Lists and controls your sessions on this machine; as root, everyone's.\n"
@@ -123,13 +125,21 @@ static bool doctor(struct request *request, const struct findings *findings,
 	return false;
 }
 
+static bool deliver(struct request *request, const struct findings *findings,
+		    struct mws_error *error)
+{
+	const struct found *session = find_one(findings, request->id, error);
+	return session &&
+		send_files(session, request->words, request->word_count, request->json, error);
+}
+
 static const struct verb {
 	const char *name;
 	bool (*act)(struct request *request, const struct findings *findings,
 		    struct mws_error *error);
 } verbs[] = {
-	{ "list", list }, { "status", status }, { "detach", detach },
-	{ "end", end },   { "run", run },       { "doctor", doctor },
+	{ "list", list }, { "status", status }, { "detach", detach }, { "end", end },
+	{ "run", run },   { "doctor", doctor }, { "send", deliver },
 };
 
 /* Returns with optind at the next word that is no option. */
@@ -168,6 +178,8 @@ static bool take_word(struct request *request, const char *word, struct mws_erro
 
 static bool starts_command(const struct request *request, const char *word)
 {
+	if (request->verb && request->verb->act == deliver)
+		return true;
 	return request->verb && request->verb->act == run &&
 		(request->id || !*word || word[strspn(word, "0123456789")]);
 }
@@ -199,7 +211,7 @@ static bool act(struct request *request, struct mws_error *error)
 		return true;
 	}
 	if (!request->verb)
-		return mws_fail(error, "say what to do: list, status, detach, end or run");
+		return mws_fail(error, "say what to do: list, status, detach, end, run or send");
 	if (request->wait && request->verb->act != run)
 		return mws_fail(error, "--wait goes with run");
 	struct findings findings;

@@ -30,6 +30,7 @@ static const struct mws_config_key keys[] = {
 	{ "DNSTrustAnchorFile", MWS_CONFIG_TEXT, AT(dns_anchor_file) },
 	{ "DeviceDomain", MWS_CONFIG_TEXT, AT(device_domain) },
 	{ "Devices", MWS_CONFIG_CHOICE, AT(devices), .choices = device_policies },
+	{ "Files", MWS_CONFIG_CHOICE, AT(files), .choices = clipboard_ways },
 	{ "Gamepads", MWS_CONFIG_CHOICE, AT(gamepads), .choices = no_yes },
 	{ "GPUs", MWS_CONFIG_TEXT, AT(gpus) },
 	{ "GraceTime", MWS_CONFIG_SECONDS, AT(grace_s), .max = 365 * DAY_S },

@@ -24,7 +24,7 @@ struct settings {
 	int max_bytes_per_s; /* 0 for no cap */
 	char *allow_users, *allow_groups; /* a pattern a line; null for everyone */
 	int devices; /* an enum devices */
-	int clipboard; /* a place in MWS_CLIPBOARD_WAYS */
+	int clipboard, files; /* places in MWS_CLIPBOARD_WAYS */
 	char *device_domain, *dns_server, *dns_anchor_file; /* the first two may be null */
 	int root_login; /* an enum mws_root_login */
 	int gamepads, microphone, passwords, strict_modes, user_devices; /* each yes or no */

@@ -97,6 +97,8 @@ static bool handle_call(void *data, struct peer *caller, bool trusted, const str
 			struct mws_fault *fault)
 {
 	struct monitor *monitor = data;
+	if (msg->type == MWS_COURIER_SEND)
+		return pass_to_session(monitor, caller, *msg, fault);
 	if (msg->type == MWS_RUN || (msg->type == MWS_ATTACH && trusted))
 		return pass_to_session(monitor, caller, *msg, fault);
 	if (msg->type == MWS_SESSION_END) {

@@ -8,6 +8,7 @@
 #include "compositor/session/attachment.h"
 #include "compositor/session/bus.h"
 #include "compositor/session/desk_files.h"
+#include "compositor/session/files.h"
 #include "compositor/session/gpu/gpu.h"
 #include "compositor/session/hook.h"
 #include "compositor/session/lifetime.h"
@@ -46,6 +47,7 @@ struct session {
 	struct xwayland *xwayland;
 	struct bus bus;
 	struct desk desk;
+	struct files files;
 	struct commands commands;
 	struct lifetime lifetime;
 	struct summary summary;
@@ -167,6 +169,12 @@ static bool handle_monitor_message(void *data, const struct mws_msg *msg, struct
 			attachment_pass_gamepad_news(get_attachment(session), *msg);
 		return true;
 	}
+	if (msg->type == MWS_COURIER_SEND) {
+		int caller = mws_channel_take_fd(peer_get_channel(session->monitor));
+		if (caller >= 0)
+			mws_courier_send(session->files.courier, caller);
+		return true;
+	}
 	if (msg->type != MWS_ATTACH && msg->type != MWS_RUN)
 		return mws_msg_unsupported(msg, fault);
 	int fd = mws_channel_take_fd(peer_get_channel(session->monitor));
@@ -267,6 +275,7 @@ static bool session_init(struct session *session, bool is_greeter, struct mws_er
 						      .gone = handle_attachment_gone,
 						      .request = handle_request,
 						      .data = session };
+	session->target.features[1] = &session->files.feature;
 	session->sigterm = wl_event_loop_add_signal(loop, SIGTERM, handle_sigterm, session);
 	session->monitor = peer_create(loop, PROCESS_PARENT_FD, MWS_MAX_MESSAGE_SIZE,
 				       &monitor_listener, session);
@@ -276,6 +285,7 @@ static bool session_init(struct session *session, bool is_greeter, struct mws_er
 		hook(&session->outputs.events.change, &session->first_output, handle_first_output);
 	summary_init(&session->summary, &session->windows, &session->commands, session->monitor);
 	return session->sigterm && seats_init(&session->seats, display, &session->windows) &&
+		files_init(&session->files, session->seats.list, loop) &&
 		shell_init(&session->shell, display, &session->windows) &&
 		nests_init(&session->nests, display, &session->windows, session->seats.list) &&
 		lifetime_init(&session->lifetime, display, &session->windows, &session->commands,
@@ -309,6 +319,7 @@ static void session_finish(struct session *session)
 		attachment_say_goodbye(attachment);
 		drop_attachment(attachment);
 	}
+	files_finish(&session->files);
 	programs_destroy(session->programs);
 	natives_finish(&session->natives);
 	wl_display_destroy_clients(session->display);

@@ -550,6 +550,7 @@ enum MwsSelection {
 #define MWS_MAX_PARCEL_DEPTH 64
 /* The bytes of a parcel that may be sent beyond its last MWS_FILES_ACK. */
 #define MWS_PARCEL_WINDOW (4u << 20)
+#define MWS_PARCEL_PART_SIZE 16000
 
 enum MwsFilesOutcome {
 	MWS_FILES_DONE = 0,

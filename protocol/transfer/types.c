@@ -80,7 +80,8 @@ uint32_t mws_clipboard_capabilities(int way)
 	return choose_ways(way, MWS_CAP_CLIPBOARD_IN, MWS_CAP_CLIPBOARD_OUT);
 }
 
-uint32_t mws_files_capabilities(int way)
+uint32_t mws_files_capabilities(int way, int clipboard_way)
 {
-	return choose_ways(way, MWS_CAP_FILES_IN, MWS_CAP_FILES_OUT);
+	return choose_ways(way, MWS_CAP_FILES_IN, MWS_CAP_FILES_OUT) &
+		choose_ways(clipboard_way, MWS_CAP_FILES_IN, MWS_CAP_FILES_OUT);
 }

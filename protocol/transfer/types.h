@@ -27,4 +27,5 @@ bool mws_types_contain(struct mws_bytes list, const char *type);
 /* The words of the options Clipboard and Files, and the capabilities that each leaves. */
 #define MWS_CLIPBOARD_WAYS "both", "in", "out", "no"
 uint32_t mws_clipboard_capabilities(int way);
-uint32_t mws_files_capabilities(int way);
+/* Whoever has shut the clipboard does not expect files to get through. */
+uint32_t mws_files_capabilities(int way, int clipboard_way);

@@ -44,6 +44,13 @@ enum mws_parcel_stage {
 	MWS_PARCEL_OVER,
 };
 
+enum mws_ruling {
+	MWS_RULING_MOVE,
+	MWS_RULING_PEEK, /* a program may see the names, but nothing moves */
+	MWS_RULING_CANCEL,
+	MWS_RULING_REFUSE,
+};
+
 enum mws_internal_opcode {
 	/* mwsd and the listener */
 	MWS_LISTEN = MWS_OPCODE_PRIVATE_FIRST,

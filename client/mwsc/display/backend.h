@@ -35,6 +35,12 @@ struct display {
 	bool used; /* it has been attached */
 	bool attached, waiting, done;
 	bool has_keyboard; /* one of its windows does */
+	struct mws_courier *courier; /* null if it moves no files */
+	/* While files are on the clipboard: called just before a key that pastes is sent. */
+	struct display_paste {
+		void (*notify)(void *data);
+		void *data;
+	} paste;
 };
 
 typedef struct display *display_creator(const struct display_listener *listener, void *data,

@@ -8,7 +8,9 @@
 
 enum {
 	/* Shift, Control and Mod1, whose bits every keymap shares. */
-	CHORD_MODIFIERS = 1 << 0 | 1 << 2 | 1 << 3,
+	SHIFT = 1 << 0,
+	CONTROL = 1 << 2,
+	CHORD_MODIFIERS = SHIFT | CONTROL | 1 << 3,
 	XKB_EVDEV_OFFSET = 8,
 };
 
@@ -40,22 +42,41 @@ static uint32_t get_character(struct xkb_keymap *keymap, uint32_t code, uint32_t
 static uint32_t get_us_letter(uint32_t code)
 {
 	static const char home_row[] = "asdfghjkl";
+	if (code == KEY_V)
+		return 'v';
 	return code >= KEY_A && code <= KEY_L ? home_row[code - KEY_A] : 0;
 }
 
-char chord_get_letter(struct mws_bytes packed, const struct mws_msg_modifiers *modifiers,
-		      uint32_t code)
+static char get_letter(struct mws_bytes packed, uint32_t layout, uint32_t code)
 {
-	bool held =
-		((modifiers->depressed | modifiers->latched) & CHORD_MODIFIERS) == CHORD_MODIFIERS;
-	struct xkb_keymap *keymap = held ? compile(packed) : NULL;
+	struct xkb_keymap *keymap = compile(packed);
 	if (!keymap)
 		return 0;
-	uint32_t character = get_character(keymap, code, modifiers->layout);
+	uint32_t character = get_character(keymap, code, layout);
 	for (uint32_t i = 0; character > 0x7f && i < xkb_keymap_num_layouts(keymap); i++)
 		character = get_character(keymap, code, i);
 	xkb_keymap_unref(keymap);
 	if (character > 0x7f)
 		character = get_us_letter(code);
 	return (char)(character >= 'a' && character <= 'z' ? character : 0);
+}
+
+static uint32_t get_held(const struct mws_msg_modifiers *modifiers)
+{
+	return (modifiers->depressed | modifiers->latched) & CHORD_MODIFIERS;
+}
+
+char chord_get_letter(struct mws_bytes packed, const struct mws_msg_modifiers *modifiers,
+		      uint32_t code)
+{
+	return get_held(modifiers) == CHORD_MODIFIERS ? get_letter(packed, modifiers->layout, code)
+						      : 0;
+}
+
+bool chord_is_paste(struct mws_bytes packed, const struct mws_msg_modifiers *modifiers,
+		    uint32_t code)
+{
+	uint32_t held = get_held(modifiers);
+	return code == KEY_PASTE || (code == KEY_INSERT && held == SHIFT) ||
+		((held & ~SHIFT) == CONTROL && get_letter(packed, modifiers->layout, code) == 'v');
 }

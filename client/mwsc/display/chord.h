@@ -9,3 +9,6 @@
  */
 char chord_get_letter(struct mws_bytes packed, const struct mws_msg_modifiers *modifiers,
 		      uint32_t code);
+/* Ctrl+V, Ctrl+Shift+V, Shift+Insert or the Paste key, which are still the program's. */
+bool chord_is_paste(struct mws_bytes packed, const struct mws_msg_modifiers *modifiers,
+		    uint32_t code);

@@ -20,6 +20,12 @@ void display_destroy(struct display *display)
 	display->impl->destroy(display);
 }
 
+void display_set_courier(struct display *display, struct mws_courier *courier)
+{
+	if (display)
+		display->courier = courier;
+}
+
 void display_send(void *data, const struct mws_msg *msg)
 {
 	struct display *display = data;

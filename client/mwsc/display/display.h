@@ -7,6 +7,7 @@
 #define DISPLAY_FD_COUNT 3
 
 struct display;
+struct mws_courier;
 
 struct display_listener {
 	void (*send)(void *data, const struct mws_msg *msg);
@@ -22,6 +23,8 @@ struct display *display_create(const struct display_listener *listener, void *da
 struct display *display_create_screenshot(const char *path, const struct display_listener *listener,
 					  void *data, struct mws_error *error);
 void display_destroy(struct display *display);
+/* Lets its clipboard and drags carry files. Call before attaching; either may be null. */
+void display_set_courier(struct display *display, struct mws_courier *courier);
 
 /*
  * Call for each attachment, before the command is sent. Nothing is sent before the first. The

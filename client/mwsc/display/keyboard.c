@@ -1,6 +1,7 @@
 #include "client/mwsc/display/keyboard.h"
 
 #include "client/mwsc/display/chord.h"
+#include "protocol/transfer/courier.h"
 #include <zstd.h>
 
 /* A copy reaches us a round trip after its key, by when the user may have turned elsewhere. */
@@ -108,6 +109,9 @@ static bool take_chord(struct keyboard *keyboard, uint32_t code)
 {
 	struct display *display = keyboard->input->display;
 	struct mws_bytes keymap = { keyboard->keymap.data, keyboard->keymap.size };
+	if (display->paste.notify && mws_courier_may_send(display->courier) &&
+	    chord_is_paste(keymap, &keyboard->modifiers, code))
+		display->paste.notify(display->paste.data);
 	char letter = chord_get_letter(keymap, &keyboard->modifiers, code);
 	if (letter == 'd')
 		display->listener->detach(display->data);
