@@ -89,6 +89,18 @@ system's. A key may appear once in each block.
 	read your clipboard only while one of its windows has the keyboard. With _in_, your
 	clipboard replaces the session's each time that a window gets the keyboard. Default: both.
 
+*Files* both|in|out|no
+	Which ways files may move by a drag, a paste or *mwsctl send*: _in_ to the
+	session, or _out_ of it. *Clipboard* limits this too. Default: both.
+
+*ConfirmFiles* yes|no
+	Whether a notification asks before the host saves files here, or reads copied
+	files that you have not pasted with Ctrl+V or Shift+Insert. Default: yes.
+
+*DownloadFolder* _path_
+	Where *mwsctl send* delivers. Default: the desktop's download folder, or
+	_~/Downloads_.
+
 *OpenLinks* no|ask|yes
 	Whether the session's http, https and mailto links open on this desktop, with
 	*xdg-open*(1). With _ask_, a notification shows each link first. With _no_, they

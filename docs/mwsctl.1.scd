@@ -9,6 +9,7 @@ mwsctl - list and control the Mercurius sessions of this machine
 *mwsctl* [*--json*] *list*++
 *mwsctl* [*--json*] *status*|*detach*|*end* [_id_]++
 *mwsctl* [*--json*] *run* [*--wait*] [_id_] _command_ ...++
+*mwsctl* [*--json*] *send* _file_ ...++
 *mwsctl* [*--json*] *doctor*
 
 # DESCRIPTION
@@ -39,6 +40,12 @@ one.
 	Starts _command_ in the session, through its user's shell, with no input
 	or output. One word is a command line; several are quoted one by one. The
 	session lasts while it runs.
+
+*send*
+	Delivers files and folders to the download folder of the session's
+	terminal, once its user has agreed, and returns when they have arrived.
+	It goes on after a lost link, and Ctrl+C cancels it. Links and special
+	files inside a folder are left out. In JSON it gives id, count and bytes.
 
 *doctor*
 	Checks this workstation, and changes nothing: settings, helpers, keys and

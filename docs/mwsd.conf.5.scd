@@ -70,6 +70,11 @@ seconds, or has units: s, m, h, d and w, as in 1h30m.
 	Which ways terminals may share their clipboard: _in_ to sessions, or _out_ of them.
 	Default: both.
 
+*Files* both|in|out|no
+	Which ways files may move by a drag, a paste or *mwsctl send*: _in_ to sessions,
+	or _out_ of them. *Clipboard* limits this too. A command's own input and output
+	can still carry a file. Default: both.
+
 *Microphone* *yes*|*no*
 	Whether sessions may take sound from a terminal's microphone, when its user
 	allows that too. With no, programs record silence. Default: yes.
