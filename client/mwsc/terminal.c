@@ -305,6 +305,11 @@ static bool handle_message(void *data, const struct mws_msg *msg, struct mws_fau
 	case MWS_TRAY_MENU:
 	case MWS_TRAY_REMOVE:
 	case MWS_OPEN_LINK:
+	case MWS_FILES_OFFER:
+	case MWS_FILES_REQUEST:
+	case MWS_FILES_DATA:
+	case MWS_FILES_ACK:
+	case MWS_FILES_END:
 		return terminal->desk ? desk_handle(terminal->desk, msg, fault)
 				      : mws_msg_unsupported(msg, fault);
 	case MWS_SESSION_ENDED:
@@ -523,6 +528,9 @@ int terminal_run(const struct options *options, const struct mws_identity *devic
 							     .send = send_message,
 							     .data = &terminal },
 					    options->values.open_links);
+	display_set_courier(terminal.display,
+			    desk_open_files(terminal.desk, !options->values.trusts_files,
+					    options->values.download_folder));
 	while (!is_over(&terminal))
 		turn(&terminal, signal_fd);
 	sound_destroy(terminal.sound);
