@@ -2,9 +2,10 @@ mws-helpers(8)
 
 # NAME
 
-mws-helpers, mws-announce, mws-apps, mws-audio, mws-auth, mws-dane, mws-desk, mws-doctor,
-mws-exec, mws-launch, mws-link, mws-monitor, mws-nest, mws-open, mws-render,
-mws-session, mws-tray - the programs that mwsd starts
+mws-helpers, mws-announce, mws-apps, mws-audio, mws-auth, mws-dane, mws-desk,
+mws-doctor, mws-exec, mws-files, mws-launch, mws-link, mws-monitor, mws-nest,
+mws-open, mws-render, mws-session, mws-slurm, mws-tray - the programs that mwsd
+starts
 
 # DESCRIPTION
 
@@ -71,10 +72,17 @@ These outlive *mwsd*. All but the first run as the session's user.
 	Looks a desktop entry up for *mwsc --app*, and becomes the *mws-exec* of
 	its command.
 
+*mws-files*
+	Reads and writes the files that move between a session and its terminal.
+
 # FOR A COMMAND
 
 *mws-doctor*
 	Is *mwsctl doctor*.
+
+*mws-slurm*
+	For *mwsc --slurm*: speaks to Slurm on the login node, and is the job on
+	the compute node.
 
 # SEE ALSO
 

@@ -2,8 +2,8 @@ mwsc-helpers(1)
 
 # NAME
 
-mwsc-helpers, mwsc-ask, mwsc-ask-x11, mwsc-gamepads - the programs that mwsc
-starts
+mwsc-helpers, mwsc-ask, mwsc-ask-x11, mwsc-files, mwsc-gamepads - the programs
+that mwsc starts
 
 # DESCRIPTION
 
@@ -19,6 +19,9 @@ the user.
 
 *mwsc-gamepads*
 	Reads this machine's gamepads with SDL, once there is one.
+
+*mwsc-files*
+	Reads and writes the files that move between this machine and a session.
 
 _mwsc-sdl.so_ in the same folder is a part of *mwsc* itself, which it loads to
 show windows on an X11 desktop.

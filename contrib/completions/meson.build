@@ -4,7 +4,8 @@ config_keys = {
 		BatchMode Clipboard ConfirmFiles ConsoleCommand DNSServer DNSTrustAnchorFile DownloadFolder
 		Encoding Files Gamepads GreeterOnly HostKeyAlias HostName IdentityFile MaxBandwidth
 		Microphone OpenLinks Port ProxyCommand Quality ReconnectTime RemoteProgram SoundBuffer
-		SoundFormat Speaker SSHCommand StrictHostKeyChecking Transport User UseSSH VerifyHostKeyDNS
+		SlurmOptions SoundFormat Speaker SSHCommand StrictHostKeyChecking Transport User UseSlurm
+		UseSSH VerifyHostKeyDNS
 	''',
 	'mwsd': '''
 		AllowGroups AllowUsers Announce AnnounceName AuthorizedKeysFile Clipboard DetachedTime

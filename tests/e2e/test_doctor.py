@@ -3,6 +3,7 @@
 import hashlib
 import json
 import os
+import re
 import shutil
 import socket
 
@@ -178,9 +179,9 @@ def test_a_doctor_takes_no_command(laptop):
 
 
 def test_any_missing_helper_stops_the_start(laptop, prefix):
-    helpers = [
-        path for path in (prefix / "libexec/mws").glob("mws[-d]*") if "portal" not in path.name
-    ]
+    # A running mwsd needs neither the portal's nor Slurm's.
+    helpers = (prefix / "libexec/mws").glob("mws[-d]*")
+    helpers = [path for path in helpers if not re.search("portal|slurm", path.name)]
     assert len(helpers) > 10
     for helper in helpers:
         hidden = helper.rename(prefix / "hidden")
