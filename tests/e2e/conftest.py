@@ -5,8 +5,10 @@ seconds to wait for any one thing before failing; the default is 30.
 """
 
 import contextlib
+import fcntl
 import os
 import signal
+import subprocess
 import tempfile
 from pathlib import Path
 
@@ -63,6 +65,28 @@ def site(request):
         machine.write("hosts", f"127.0.0.1 localhost xavier {HOST} xavier.tebibyte.org\n")
         machine.write("resolv.conf", "nameserver 127.0.0.1\n")
         yield machine
+
+
+@pytest.fixture(scope="session")
+def debs(tmp_path_factory, worker_id):
+    """The packages' files, built once for all workers. MWS_DEBS names some that are built."""
+    shared = tmp_path_factory.getbasetemp()
+    folder = Path(
+        os.environ.get("MWS_DEBS") or (shared if worker_id == "master" else shared.parent) / "debs"
+    )
+    folder.mkdir(exist_ok=True)
+    with (folder / "lock").open("w") as lock:
+        fcntl.flock(lock, fcntl.LOCK_EX)
+        if not any(folder.glob("*.deb")):
+            subprocess.run([SOURCE / "contrib/deb", folder], check=True)
+    return sorted(folder.glob("*.deb"))
+
+
+@pytest.fixture
+def isolated(request):
+    """A sandbox on a network of its own."""
+    with private_network():
+        yield request.getfixturevalue("sandbox")
 
 
 @pytest.fixture
