@@ -13,6 +13,11 @@ enum {
 	MAX_PACKETS_PER_CALL = 64,
 	/* A forged source address gets no more than this many times what was sent in its name. */
 	MAX_AMPLIFICATION = 3,
+	/* Once packets wait so long, each source's handshake packets are rationed. */
+	BEHIND_US = MWS_MS,
+	RATION_INTERVAL_US = 5 * MWS_MS,
+	RATION_BURST = 256,
+	RATION_BITS = 10,
 	/* A stream has only one peer. */
 	STREAM_ORIGIN = 1,
 	STREAM_HANDSHAKE_TIMEOUT_US = 10 * MWS_SECOND,
@@ -22,6 +27,8 @@ struct mws_acceptor {
 	struct mws_udp *udp;
 	struct mws_sctp *sctp;
 	uint8_t origin_key[16];
+	uint64_t ration_key;
+	int64_t rations_paid_until_us[1 << RATION_BITS];
 	struct mws_route_ends ends; /* of the latest packet */
 	struct mws_sctp *caller;
 	uint32_t caller_tag;
@@ -57,6 +64,7 @@ struct mws_acceptor *mws_acceptor_create(const union mws_address *address)
 		return NULL;
 	struct mws_acceptor *acceptor = calloc(1, sizeof(*acceptor));
 	if (acceptor && RAND_bytes(acceptor->origin_key, sizeof(acceptor->origin_key)) == 1 &&
+	    RAND_bytes((uint8_t *)&acceptor->ration_key, sizeof(acceptor->ration_key)) == 1 &&
 	    (acceptor->sctp = mws_sctp_listen(handle_sctp_output, acceptor))) {
 		acceptor->udp = udp;
 		return acceptor;
@@ -122,6 +130,19 @@ static bool is_handshake(const struct mws_datagram *datagram)
 		mws_packet_check(datagram->data, datagram->size);
 }
 
+/*
+ * An INIT costs far more to answer than to drop, so a flood of them would fill the socket's buffer
+ * against everyone. While we keep up there is no limit, for a forger to use up in another's name.
+ */
+static bool has_ration(struct mws_acceptor *acceptor, const struct mws_datagram *datagram)
+{
+	int64_t now_us = mws_now_us();
+	uint64_t hash = mws_address_get_source(&datagram->ends.peer) * (acceptor->ration_key | 1);
+	return now_us - datagram->arrived_us < BEHIND_US ||
+		mws_rate_allows(&acceptor->rations_paid_until_us[hash >> (64 - RATION_BITS)],
+				RATION_INTERVAL_US, RATION_BURST, now_us);
+}
+
 static bool is_stray(const struct mws_datagram *datagram)
 {
 	return datagram->size > MWS_PACKET_HEADER_SIZE && datagram->size <= MWS_PACKET_MAX_SIZE &&
@@ -138,7 +159,9 @@ const union mws_address *mws_acceptor_next(struct mws_acceptor *acceptor)
 		if (acceptor->handle_stray && is_stray(&datagram))
 			acceptor->handle_stray(acceptor->data, &datagram);
 		acceptor->ends = datagram.ends;
-		uintptr_t origin = is_handshake(&datagram) ? hash_origin(acceptor) : 0;
+		uintptr_t origin = is_handshake(&datagram) && has_ration(acceptor, &datagram)
+			? hash_origin(acceptor)
+			: 0;
 		if (!origin)
 			continue;
 		acceptor->answer_size = 0;

@@ -2,6 +2,7 @@
 
 #include "protocol/transport/backlog.h"
 #include "protocol/transport/carrier.h"
+#include "protocol/transport/kernel.h"
 #include "protocol/transport/keylog.h"
 #include "protocol/transport/streams.h"
 #include "protocol/util/clock.h"
@@ -12,10 +13,6 @@
 #include <string.h>
 
 enum {
-	/* SCTP's payload protocol identifiers */
-	PROTOCOL_TLS = 0,
-	PROTOCOL_SEALED = MWS_MAGIC_VALUE,
-
 	HANDSHAKE_TIMEOUT_US = 20 * MWS_SECOND,
 	/* How long a closing association waits for a peer that takes nothing more. */
 	CLOSE_TIMEOUT_US = 20 * MWS_SECOND,
@@ -72,11 +69,10 @@ static struct mws_assoc *create(struct mws_carrier *carrier, SSL_CTX *context, b
 	return NULL;
 }
 
-static struct mws_assoc *connect_over(struct mws_medium medium, X509 *certificate, EVP_PKEY *key,
+static struct mws_assoc *connect_over(struct mws_carrier *carrier, X509 *certificate, EVP_PKEY *key,
 				      const struct mws_assoc_listener *listener, void *data,
 				      struct mws_error *error)
 {
-	struct mws_carrier *carrier = mws_carrier_connect(medium);
 	if (!carrier) {
 		mws_fail(error, "%s", strerror(errno));
 		return NULL;
@@ -105,15 +101,24 @@ struct mws_assoc *mws_assoc_connect(const struct sockaddr *address, socklen_t ad
 {
 	union mws_address peer = { 0 };
 	memcpy(&peer, address, MWS_MIN(address_size, sizeof(peer)));
-	return connect_over(mws_medium_from_udp(mws_udp_connect(&peer)), certificate, key, listener,
-			    data, error);
+	return connect_over(mws_carrier_connect(mws_medium_from_udp(mws_udp_connect(&peer))),
+			    certificate, key, listener, data, error);
 }
 
 struct mws_assoc *mws_assoc_connect_stream(int fd, X509 *certificate, EVP_PKEY *key,
 					   const struct mws_assoc_listener *listener, void *data,
 					   struct mws_error *error)
 {
-	return connect_over(mws_medium_from_stream(fd), certificate, key, listener, data, error);
+	return connect_over(mws_carrier_connect(mws_medium_from_stream(fd)), certificate, key,
+			    listener, data, error);
+}
+
+struct mws_assoc *mws_assoc_connect_kernel(const union mws_address *address, X509 *certificate,
+					   EVP_PKEY *key, const struct mws_assoc_listener *listener,
+					   void *data, struct mws_error *error)
+{
+	return connect_over(mws_carrier_from_kernel(mws_kernel_connect(address), true), certificate,
+			    key, listener, data, error);
 }
 
 struct mws_assoc *mws_assoc_accept(struct mws_carrier *carrier, SSL_CTX *context,
@@ -149,7 +154,7 @@ int64_t mws_assoc_get_deadline_us(const struct mws_assoc *assoc)
 static void send_tls_output(struct mws_assoc *assoc)
 {
 	uint8_t buffer[MWS_MAX_MESSAGE_SIZE];
-	struct mws_sctp_message message = { .protocol = PROTOCOL_TLS, .data = buffer };
+	struct mws_sctp_message message = { .protocol = MWS_SCTP_PROTOCOL_TLS, .data = buffer };
 	while ((message.size = mws_tls_take_output(assoc->tls, buffer, sizeof(buffer))))
 		mws_carrier_send(assoc->carrier, &message, true);
 }
@@ -213,7 +218,7 @@ static void handle_sealed(struct mws_assoc *assoc, struct mws_sctp_message *mess
 static void handle_message(struct mws_assoc *assoc, struct mws_sctp_message *message)
 {
 	bool is_control = message->stream == MWS_STREAM_CONTROL;
-	if (is_control && message->protocol == PROTOCOL_TLS)
+	if (is_control && message->protocol == MWS_SCTP_PROTOCOL_TLS)
 		handle_tls(assoc, (struct mws_bytes){ message->data, message->size });
 	else if (is_control && !assoc->secured)
 		end(assoc, MWS_ASSOC_FAILED, "the peer sent a message before TLS was done");
@@ -254,7 +259,7 @@ static bool feed_carrier(struct mws_assoc *assoc, int64_t now_us)
 	while ((entry = mws_backlog_peek(assoc->backlog, stats.bytes_per_s, now_us)) &&
 	       mws_carrier_has_room(assoc->carrier, entry->size, entry->urgent)) {
 		struct mws_sctp_message message = { .stream = entry->stream,
-						    .protocol = PROTOCOL_SEALED,
+						    .protocol = MWS_MAGIC_VALUE,
 						    .data = entry->data,
 						    .size = entry->size };
 		if (entry->stream == MWS_STREAM_VIDEO)

@@ -17,6 +17,7 @@
 
 struct mws_assoc;
 struct mws_carrier;
+union mws_address;
 
 enum mws_assoc_end {
 	MWS_ASSOC_CLOSED, /* in good order, by either end */
@@ -45,7 +46,7 @@ struct mws_assoc_stats {
 	uint64_t bytes_per_s; /* of messages, that the path to the peer is thought to carry */
 	uint64_t guessed_bytes_per_s; /* the same, but less timid while the path is unmeasured */
 	uint64_t queued_bytes, queued_bulk_bytes; /* the first includes the second */
-	/* Of UDP payloads */
+	/* Of UDP payloads; on the kernel's SCTP, of DATA chunks */
 	uint64_t sent_bytes, received_bytes;
 	uint64_t sent_packets, received_packets;
 	uint64_t lost_packets; /* in either direction */
@@ -60,6 +61,10 @@ struct mws_assoc *mws_assoc_connect(const struct sockaddr *address, socklen_t ad
 struct mws_assoc *mws_assoc_connect_stream(int fd, X509 *certificate, EVP_PKEY *key,
 					   const struct mws_assoc_listener *listener, void *data,
 					   struct mws_error *error);
+/* The same over the kernel's SCTP. */
+struct mws_assoc *mws_assoc_connect_kernel(const union mws_address *address, X509 *certificate,
+					   EVP_PKEY *key, const struct mws_assoc_listener *listener,
+					   void *data, struct mws_error *error);
 /* The server's end, of a carrier from an acceptor. Owns carrier, even on failure. */
 struct mws_assoc *mws_assoc_accept(struct mws_carrier *carrier, SSL_CTX *context,
 				   const struct mws_assoc_listener *listener, void *data);

@@ -1,6 +1,6 @@
 /*
- * What carries an association's messages: SCTP on a medium. This is the seam for other stacks:
- * nothing above it knows of packets, and nothing beneath it of TLS.
+ * What carries an association's messages: usrsctp on a medium, or the kernel's SCTP. Nothing above
+ * it knows of packets, and nothing beneath it of TLS.
  */
 #pragma once
 
@@ -20,11 +20,13 @@ struct mws_ending {
 struct mws_carrier *mws_carrier_connect(struct mws_medium medium);
 /* Owns both, even on failure. */
 struct mws_carrier *mws_carrier_accept(struct mws_medium medium, struct mws_sctp *sctp);
+/* Owns fd, which comes from kernel.h and may be -1. Null, with errno set, on failure. */
+struct mws_carrier *mws_carrier_from_kernel(int fd, bool is_client);
 void mws_carrier_destroy(struct mws_carrier *carrier);
 
 /*
- * Wipes the secrets. The end that connected seals its packets from now on; the other follows when
- * the first sealed one arrives. An end that seals drops all that is not sealed.
+ * Wipes the secrets. On a medium, the end that connected seals its packets from now on; the other
+ * follows when the first sealed one arrives. An end that seals drops all that is not sealed.
  */
 bool mws_carrier_set_secrets(struct mws_carrier *carrier, struct mws_secret *sending,
 			     struct mws_secret *receiving);

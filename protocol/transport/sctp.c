@@ -14,9 +14,16 @@
 enum {
 	/* Not in usrsctp.h. Setting it puts the congestion window back to its initial size. */
 	OPTION_PLUGGABLE_CC = 0x1202,
+	/* Nor is this, which fills in a struct buffer_use. */
+	OPTION_GET_SNDBUF_USE = 0x1101,
 	/* usrsctp discards chunks that are 4096 or more past the first that it misses. */
 	MAX_UNACKNOWLEDGED = 4000,
+	/* It charges the peer's window so much for each chunk, beyond the chunk's data. */
+	CHUNK_OVERHEAD = 256 + MWS_DATA_HEADER_SIZE,
 	BUFFER_SIZE = 8 << 20,
+	/* The first congestion window, in packets */
+	USUAL_WINDOW = 4,
+	BOUNDLESS_WINDOW = 64 * MAX_UNACKNOWLEDGED,
 
 	HANDSHAKE_RTO_MS = 200,
 	RELAXED_RTO_MS = 500,
@@ -30,6 +37,11 @@ enum {
 	RELAXED_TICK_US = 250 * MWS_MS,
 };
 
+struct buffer_use {
+	sctp_assoc_t id;
+	uint32_t sending, receiving;
+};
+
 struct mws_sctp {
 	LIST_ENTRY(mws_sctp) link;
 	struct socket *socket;
@@ -37,7 +49,7 @@ struct mws_sctp {
 	mws_sctp_output *output;
 	void *data;
 	enum mws_sctp_state state;
-	bool adopted, relaxed, shutting_down;
+	bool adopted, relaxed, controls_congestion, shutting_down;
 	bool window_may_have_shrunk;
 	bool skipping; /* the rest of a message that was cut short */
 	int64_t sack_due_us;
@@ -80,7 +92,7 @@ static void start_stack(void)
 	usrsctp_sysctl_set_sctp_sack_freq_default(SACK_PACKETS);
 
 	/* Congestion control is ours, so SCTP's own must never be what holds data back. */
-	usrsctp_sysctl_set_sctp_initial_cwnd(64 * MAX_UNACKNOWLEDGED);
+	usrsctp_sysctl_set_sctp_initial_cwnd(BOUNDLESS_WINDOW);
 	usrsctp_sysctl_set_sctp_max_burst_default(0);
 	usrsctp_sysctl_set_sctp_fr_max_burst_default(0);
 
@@ -94,7 +106,7 @@ static void start_stack(void)
 	usrsctp_sysctl_set_sctp_path_rtx_max_default(UINT16_MAX);
 	usrsctp_sysctl_set_sctp_max_retran_chunk(0);
 
-	/* Each extension that is off is a parser that strangers cannot reach. */
+	/* Each extension that is off has chunks whose parser strangers cannot reach. */
 	usrsctp_sysctl_set_sctp_auto_asconf(0);
 	usrsctp_sysctl_set_sctp_asconf_enable(0);
 	usrsctp_sysctl_set_sctp_auth_enable(0);
@@ -256,6 +268,14 @@ size_t mws_sctp_count_unacknowledged(const struct mws_sctp *sctp)
 	return get_status(sctp).sstat_unackdata;
 }
 
+size_t mws_sctp_count_held_bytes(const struct mws_sctp *sctp)
+{
+	struct buffer_use use = { 0 };
+	socklen_t size = sizeof(use);
+	usrsctp_getsockopt(sctp->socket, IPPROTO_SCTP, OPTION_GET_SNDBUF_USE, &use, &size);
+	return use.sending;
+}
+
 int64_t mws_sctp_get_deadline_us(const struct mws_sctp *sctp)
 {
 	if (sctp->sack_due_us > stack.now_us && sctp->sack_due_us != MWS_NEVER)
@@ -270,6 +290,19 @@ void mws_sctp_relax_timer(struct mws_sctp *sctp)
 {
 	struct sctp_rtoinfo rto = { .srto_initial = RELAXED_RTO_MS, .srto_min = RELAXED_RTO_MS };
 	sctp->relaxed = SET_OPTION(sctp, SCTP_RTOINFO, rto);
+	sctp->controls_congestion = false;
+}
+
+static bool reset_window(struct mws_sctp *sctp)
+{
+	return SET_OPTION(sctp, OPTION_PLUGGABLE_CC, (struct sctp_assoc_value){ 0 });
+}
+
+void mws_sctp_control_congestion(struct mws_sctp *sctp)
+{
+	usrsctp_sysctl_set_sctp_initial_cwnd(USUAL_WINDOW);
+	sctp->controls_congestion = reset_window(sctp);
+	usrsctp_sysctl_set_sctp_initial_cwnd(BOUNDLESS_WINDOW);
 }
 
 void mws_sctp_input(struct mws_sctp *sctp, struct mws_bytes packet)
@@ -289,7 +322,8 @@ static void handle_notification(struct mws_sctp *sctp, const union sctp_notifica
 	    change->sac_state == SCTP_SHUTDOWN_COMP)
 		sctp->state = MWS_SCTP_CLOSED;
 	else if (change->sac_state == SCTP_COMM_UP &&
-		 change->sac_outbound_streams >= MWS_STREAM_COUNT)
+		 MWS_MIN(change->sac_outbound_streams, change->sac_inbound_streams) >=
+			 MWS_STREAM_COUNT)
 		sctp->state = MWS_SCTP_OPEN;
 	else
 		sctp->state = MWS_SCTP_ABORTED;
@@ -338,13 +372,12 @@ bool mws_sctp_has_room(const struct mws_sctp *sctp, size_t size)
 	return status.sstat_state == SCTP_ESTABLISHED &&
 		(!status.sstat_unackdata ||
 		 (status.sstat_unackdata + chunks <= MAX_UNACKNOWLEDGED &&
-		  size < status.sstat_rwnd));
+		  size + chunks * CHUNK_OVERHEAD < status.sstat_rwnd));
 }
 
 bool mws_sctp_send(struct mws_sctp *sctp, const struct mws_sctp_message *message)
 {
-	if (sctp->window_may_have_shrunk &&
-	    SET_OPTION(sctp, OPTION_PLUGGABLE_CC, (struct sctp_assoc_value){ 0 }))
+	if (sctp->window_may_have_shrunk && !sctp->controls_congestion && reset_window(sctp))
 		sctp->window_may_have_shrunk = false;
 	struct sctp_sendv_spa info = {
 		.sendv_flags = SCTP_SEND_SNDINFO_VALID,
@@ -357,6 +390,8 @@ bool mws_sctp_send(struct mws_sctp *sctp, const struct mws_sctp_message *message
 		info.sendv_prinfo =
 			(struct sctp_prinfo){ SCTP_PR_SCTP_TTL, message->lifetime_us / MWS_MS };
 	}
+	if (sctp->controls_congestion)
+		info.sendv_sndinfo.snd_flags |= SCTP_SACK_IMMEDIATELY;
 	return usrsctp_sendv(sctp->socket, message->data, message->size, NULL, 0, &info,
 			     sizeof(info), SCTP_SENDV_SPA, 0) == (ssize_t)message->size;
 }

@@ -9,6 +9,9 @@
 /* A message of more than this arrives cut short. */
 #define MWS_SCTP_MAX_READ_SIZE 65536
 
+/* The payload protocol identifier of TLS records. Sealed messages have MWS_MAGIC_VALUE. */
+#define MWS_SCTP_PROTOCOL_TLS 0
+
 struct mws_sctp;
 
 /* May be called from any function here, for any association. timeout: a timer sent it. */
@@ -53,6 +56,8 @@ void mws_sctp_tick(int64_t now_us);
 int64_t mws_sctp_get_deadline_us(const struct mws_sctp *sctp);
 /* From now on a layer beneath repairs losses, and SCTP's timer is only the last resort. */
 void mws_sctp_relax_timer(struct mws_sctp *sctp);
+/* Until then, there is no such layer: SCTP's own congestion control must hold data back. */
+void mws_sctp_control_congestion(struct mws_sctp *sctp);
 
 void mws_sctp_input(struct mws_sctp *sctp, struct mws_bytes packet);
 /* The message lasts until the next call. The state changes only here, after the last message. */
@@ -63,4 +68,6 @@ enum mws_sctp_state mws_sctp_get_state(const struct mws_sctp *sctp);
 bool mws_sctp_has_room(const struct mws_sctp *sctp, size_t size);
 bool mws_sctp_send(struct mws_sctp *sctp, const struct mws_sctp_message *message);
 size_t mws_sctp_count_unacknowledged(const struct mws_sctp *sctp);
+/* Both what is unacknowledged and what is unsent. */
+size_t mws_sctp_count_held_bytes(const struct mws_sctp *sctp);
 void mws_sctp_shut_down(struct mws_sctp *sctp);

@@ -59,6 +59,15 @@ bool mws_address_is_same_host(const union mws_address *a, const union mws_addres
 		a->v6.sin6_scope_id == b->v6.sin6_scope_id;
 }
 
+uint64_t mws_address_get_source(const union mws_address *address)
+{
+	const uint32_t *words = address->v6.sin6_addr.s6_addr32;
+	if (address->any.sa_family == AF_INET)
+		return address->v4.sin_addr.s_addr;
+	return IN6_IS_ADDR_V4MAPPED(&address->v6.sin6_addr) ? words[3]
+							    : (uint64_t)words[0] << 32 | words[1];
+}
+
 static bool is_same_address(const union mws_address *a, const union mws_address *b)
 {
 	return mws_address_is_same_host(a, b) && mws_address_port(a) == mws_address_port(b);

@@ -14,6 +14,8 @@ union mws_address {
 socklen_t mws_address_size(const union mws_address *address);
 uint16_t mws_address_port(const union mws_address *address);
 bool mws_address_is_same_host(const union mws_address *a, const union mws_address *b);
+/* What one sender commands, for limits: an IPv4 address, or a whole IPv6 /64. */
+uint64_t mws_address_get_source(const union mws_address *address);
 /* An IPv4 address shows as one, even from an IPv6 socket. */
 void mws_address_format(const union mws_address *address, char text[INET6_ADDRSTRLEN]);
 

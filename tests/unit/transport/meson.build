@@ -15,6 +15,7 @@ unit_tests += {
 	'transport-pieces': { 'sources': files('pieces.c'), 'dependencies': transport },
 	'transport-stream': { 'sources': files('stream.c'), 'dependencies': transport },
 	'transport-sctp': { 'sources': files('sctp.c'), 'dependencies': transport },
+	'transport-valve': { 'sources': files('valve.c'), 'dependencies': transport },
 	'transport-seals': {
 		'sources': files('pair.c', 'seals.c'),
 		'dependencies': [transport, trust, dependency('usrsctp')],
