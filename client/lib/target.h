@@ -1,6 +1,7 @@
 /* Whom to log in to, and how. */
 #pragma once
 
+#include "protocol/transport/stacks.h"
 #include <mws_protocol.h>
 #include <stdbool.h>
 #include <stddef.h>
@@ -40,6 +41,7 @@ struct mws_target {
 	const char *key_alias; /* the name that its key is known by; null for host */
 	uint16_t port;
 	enum mws_access access;
+	enum mws_stacks stacks;
 	char *tunnel_command; /* for ssh or a proxy: a shell line that leads to mwsd --stdio */
 	enum mws_dane_policy dane_policy;
 	const char *dns_server, *dns_anchor_file; /* null for the system's */

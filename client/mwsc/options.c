@@ -99,6 +99,7 @@ static const struct mws_config_key keys[] = {
 	{ "Quality", MWS_CONFIG_NUMBER, AT(quality), .min = 1, .max = MWS_MAX_QUALITY },
 	{ "StrictHostKeyChecking", MWS_CONFIG_CHOICE, AT(host_policy),
 	  CHOICES("ask", "accept-new", "yes") },
+	{ "Transport", MWS_CONFIG_CHOICE, AT(stacks), CHOICES(MWS_STACKS_NAMES) },
 	{ "User", MWS_CONFIG_TEXT, AT(user) },
 	{ "UseSSH", MWS_CONFIG_CHOICE, AT(use_ssh), CHOICES("no", "yes") },
 	{ "VerifyHostKeyDNS", MWS_CONFIG_CHOICE, AT(dane_policy), CHOICES("no", "yes", "require") },
@@ -407,6 +408,7 @@ static bool set_access(struct options *options, const struct arguments *argument
 {
 	const struct options_values *values = &options->values;
 	struct mws_target *target = &options->target;
+	target->stacks = values->stacks;
 	target->dane_policy = values->dane_policy;
 	target->dns_server = values->dns_server;
 	target->dns_anchor_file = values->dns_anchor_file;

@@ -68,7 +68,7 @@ struct options {
 		char *proxy_command, *ssh_command, *remote_program, *dns_server, *dns_anchor_file;
 		int reconnect_s;
 		int speaker, microphone, sound_format, sound_buffer_ms;
-		int use_ssh, dane_policy;
+		int use_ssh, dane_policy, stacks;
 		int port, host_policy, batch, encoding, quality, clipboard;
 		int open_links, gamepads;
 		int files, trusts_files;

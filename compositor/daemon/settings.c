@@ -1,6 +1,7 @@
 #include "compositor/daemon/settings.h"
 
 #include "protocol/transfer/types.h"
+#include "protocol/transport/stacks.h"
 #include "protocol/trust/dane.h"
 #include "protocol/util/paths.h"
 #include <mws_protocol.h>
@@ -17,6 +18,7 @@ static const char *const no_yes[] = { "no", "yes", NULL };
 static const char *const clipboard_ways[] = { MWS_CLIPBOARD_WAYS, NULL };
 static const char *const device_policies[] = { "enrolled", "ca", "dane", "any", NULL };
 static const char *const root_policies[] = { "no", "prohibit-password", "yes", NULL };
+static const char *const stacks[] = { MWS_STACKS_NAMES, NULL };
 
 static const struct mws_config_key keys[] = {
 	{ "AllowGroups", MWS_CONFIG_WORDS, AT(allow_groups) },
@@ -49,6 +51,7 @@ static const struct mws_config_key keys[] = {
 	{ "SessionMemoryMiB", MWS_CONFIG_NUMBER, AT(session_memory_mib), .max = INT32_MAX },
 	{ "SessionTasks", MWS_CONFIG_NUMBER, AT(session_tasks), .max = 4 << 20 },
 	{ "StrictModes", MWS_CONFIG_CHOICE, AT(strict_modes), .choices = no_yes },
+	{ "Transport", MWS_CONFIG_CHOICE, AT(stacks), .choices = stacks },
 	{ "UserDevices", MWS_CONFIG_CHOICE, AT(user_devices), .choices = no_yes },
 	{ 0 },
 };
@@ -87,9 +90,12 @@ void settings_exchange(struct settings *current, struct settings *fresh)
 	const char *was = current->listen_address, *is = fresh->listen_address;
 	if (current->port != fresh->port || strcmp(was ? was : "", is ? is : "") != 0)
 		mws_log(MWS_LOG_INFO, "a new Port or ListenAddress needs a restart");
+	if (current->stacks != fresh->stacks)
+		mws_log(MWS_LOG_INFO, "a new Transport needs a restart");
 	struct settings old = *current;
 	*current = *fresh;
 	current->port = old.port;
+	current->stacks = old.stacks;
 	current->listen_address = old.listen_address;
 	old.listen_address = fresh->listen_address;
 	*fresh = old;

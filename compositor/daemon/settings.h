@@ -15,6 +15,7 @@ struct settings {
 	char *listen_address; /* null for every one */
 	int announce; /* yes or no */
 	char *announce_name; /* null for the machine's */
+	int stacks; /* an enum mws_stacks */
 	char *authorized_keys_file;
 	int grace_s, detached_s, login_grace_s;
 	int max_startups, max_sessions;
