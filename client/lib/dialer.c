@@ -2,25 +2,34 @@
 
 #include "client/lib/job.h"
 #include "client/lib/tunnel.h"
+#include "protocol/transport/kernel.h"
 #include <stdlib.h>
 #include <unistd.h>
 
 enum {
 	HEAD_START_US = 150 * MWS_MS,
-	/* Of UDP over the tunnel: enough to send an INIT again, or to finish once it is answered.
-	 */
+	/* Of UDP over its fallback: enough to send an INIT again, or to finish once answered. */
 	SILENT_UDP_HEAD_START_US = 250 * MWS_MS,
 	ANSWERED_UDP_HEAD_START_US = 2 * MWS_SECOND,
 
-	/* Places among the attempts and the descriptors, after those of the addresses */
-	AT_TUNNEL = MWS_LOOKUP_MAX_ADDRESSES,
+	/* Places among the attempts and the descriptors, after those of the two lanes */
+	AT_TUNNEL = 2 * MWS_LOOKUP_MAX_ADDRESSES,
 	AT_RESOLVER,
 };
 
 struct attempt {
 	struct mws_dialer *dialer; /* null until it has started */
+	struct lane *lane; /* null for the tunnel */
 	struct mws_assoc *assoc;
 	bool ended;
+};
+
+/* The attempts on one stack: one for each address, in turn. */
+struct lane {
+	struct attempt *attempts;
+	bool in_kernel;
+	size_t started, failed;
+	int64_t began_us, next_start_us, failed_us;
 };
 
 struct mws_dialer {
@@ -32,8 +41,9 @@ struct mws_dialer {
 	struct mws_tunnel *tunnel; /* null on a direct route */
 	struct mws_job *resolver; /* null once it has answered */
 	struct attempt attempts[AT_TUNNEL + 1], *winner;
-	size_t started, failed; /* of the addresses */
-	int64_t began_us, next_start_us;
+	struct lane first, fallback;
+	bool has_fallback; /* as far as we know: the kernel is asked only when it is needed */
+	int64_t began_us;
 	bool given_up;
 	/* The most telling failure so far. */
 	enum mws_assoc_end end;
@@ -60,13 +70,14 @@ static void give_up(struct mws_dialer *dialer, enum mws_assoc_end end, const cha
 	else if (!lookup->count)
 		error = lookup->error;
 	else if (end == MWS_ASSOC_REFUSED)
-		mws_fail(&error, "cannot connect to %s port %u: %s; check on mwsd there",
-			 lookup->host, lookup->port, reason);
+		mws_fail(&error, "cannot connect to %s port %u%s: %s; check on mwsd there",
+			 lookup->host, lookup->port, dialer->first.in_kernel ? " by SCTP" : "",
+			 reason);
 	else if (end == MWS_ASSOC_UNANSWERED)
 		mws_fail(&error,
 			 "%s port %u does not answer; check that the host is up, that mwsd runs "
-			 "there, and that firewalls let UDP through",
-			 lookup->host, lookup->port);
+			 "there, and that firewalls let %s through",
+			 lookup->host, lookup->port, dialer->first.in_kernel ? "SCTP" : "UDP");
 	else
 		mws_fail(&error, "the handshake with %s port %u failed: %s; see mwsd's log there",
 			 lookup->host, lookup->port, reason);
@@ -79,17 +90,33 @@ static int weight(enum mws_assoc_end end)
 	return end == MWS_ASSOC_REFUSED ? 0 : end == MWS_ASSOC_UNANSWERED ? 1 : 2;
 }
 
-static void note_failure(struct mws_dialer *dialer, enum mws_assoc_end end, const char *reason)
+static bool has_failed(const struct mws_dialer *dialer, const struct lane *lane)
+{
+	return !dialer->resolver && lane->failed == dialer->lookup.count;
+}
+
+static bool is_answered(const struct lane *lane)
+{
+	for (const struct attempt *a = lane->attempts; a < lane->attempts + lane->started; a++)
+		if (!a->ended && mws_assoc_get_stats(a->assoc).received_packets)
+			return true;
+	return false;
+}
+
+static void note_failure(struct mws_dialer *dialer, struct lane *lane, enum mws_assoc_end end,
+			 const char *reason)
 {
 	mws_log(MWS_LOG_DEBUG, "an address failed: %s", reason);
-	if (weight(end) >= weight(dialer->end)) {
+	/* Most networks drop the fallback, so only a host that spoke through it says anything. */
+	if (weight(end) >=
+	    (lane == &dialer->first ? weight(dialer->end) : weight(MWS_ASSOC_FAILED))) {
 		dialer->end = end;
 		mws_fail(&dialer->reason, "%s", reason);
 	}
-	dialer->next_start_us = 0;
-	dialer->failed++;
-	if (!dialer->tunnel &&
-	    (dialer->failed == dialer->lookup.count || end == MWS_ASSOC_UNTRUSTED))
+	lane->next_start_us = 0;
+	lane->failed++;
+	lane->failed_us = mws_now_us();
+	if (!dialer->tunnel && end == MWS_ASSOC_UNTRUSTED)
 		give_up(dialer, dialer->end, dialer->reason.text);
 }
 
@@ -110,6 +137,11 @@ static bool handle_verify(void *data, X509 *certificate)
 			: dialer->listener->verify(dialer->data, certificate);
 }
 
+static const char *name_stack(const struct lane *lane)
+{
+	return !lane ? "the stream" : lane->in_kernel ? "the kernel's SCTP" : "UDP";
+}
+
 static void handle_secured(void *data)
 {
 	struct attempt *attempt = data;
@@ -117,8 +149,7 @@ static void handle_secured(void *data)
 	if (!is_racing(dialer))
 		return;
 	dialer->winner = attempt;
-	mws_log(MWS_LOG_DEBUG, "connected over %s",
-		attempt == &dialer->attempts[AT_TUNNEL] ? "the stream" : "UDP");
+	mws_log(MWS_LOG_DEBUG, "connected over %s", name_stack(attempt->lane));
 	dialer->listener->secured(dialer->data);
 }
 
@@ -137,31 +168,48 @@ static void handle_ended(void *data, enum mws_assoc_end end, const char *reason)
 	attempt->ended = true;
 	if (attempt == dialer->winner)
 		dialer->listener->ended(dialer->data, end, reason);
-	else if (is_racing(dialer) && attempt == &dialer->attempts[AT_TUNNEL])
+	else if (is_racing(dialer) && !attempt->lane)
 		give_up(dialer, end, reason);
 	else if (is_racing(dialer))
-		note_failure(dialer, end, reason);
+		note_failure(dialer, attempt->lane, end, reason);
 }
 
 static const struct mws_assoc_listener attempt_listener = { handle_verify, handle_secured,
 							    handle_frame, handle_ended };
 
-static void start_attempt(struct mws_dialer *dialer)
+static void start_attempt(struct mws_dialer *dialer, struct lane *lane)
 {
-	const union mws_address *address = &dialer->lookup.addresses[dialer->started];
+	const union mws_address *address = &dialer->lookup.addresses[lane->started];
 	char text[INET6_ADDRSTRLEN];
 	mws_address_format(address, text);
-	mws_log(MWS_LOG_DEBUG, "connecting to %s port %u", text, dialer->lookup.port);
+	mws_log(MWS_LOG_DEBUG, "connecting to %s port %u over %s", text, dialer->lookup.port,
+		name_stack(lane));
 
-	struct attempt *attempt = &dialer->attempts[dialer->started++];
+	struct attempt *attempt = &lane->attempts[lane->started++];
+	const struct mws_identity *device = dialer->device;
 	struct mws_error error;
-	dialer->next_start_us = mws_now_us() + HEAD_START_US;
-	attempt->dialer = dialer;
-	attempt->assoc = mws_assoc_connect(&address->any, mws_address_size(address),
-					   dialer->device->certificate, dialer->device->key,
-					   &attempt_listener, attempt, &error);
+	lane->next_start_us = mws_now_us() + HEAD_START_US;
+	*attempt = (struct attempt){ .dialer = dialer, .lane = lane };
+	attempt->assoc = lane->in_kernel
+		? mws_assoc_connect_kernel(address, device->certificate, device->key,
+					   &attempt_listener, attempt, &error)
+		: mws_assoc_connect(&address->any, mws_address_size(address), device->certificate,
+				    device->key, &attempt_listener, attempt, &error);
 	if (!attempt->assoc)
 		handle_ended(attempt, MWS_ASSOC_REFUSED, error.text);
+}
+
+static int64_t next_attempt_us(const struct mws_dialer *dialer, const struct lane *lane)
+{
+	return lane->started < dialer->lookup.count ? lane->next_start_us : MWS_NEVER;
+}
+
+static void start_attempts(struct mws_dialer *dialer, struct lane *lane)
+{
+	if (!lane->started)
+		lane->began_us = mws_now_us();
+	while (is_racing(dialer) && mws_now_us() >= next_attempt_us(dialer, lane))
+		start_attempt(dialer, lane);
 }
 
 static void start_tunnel_attempt(struct mws_dialer *dialer)
@@ -177,17 +225,29 @@ static void start_tunnel_attempt(struct mws_dialer *dialer)
 		handle_ended(attempt, MWS_ASSOC_REFUSED, error.text);
 }
 
+/* When the first lane, which started then, has had its chance. */
+static int64_t head_start_end_us(const struct mws_dialer *dialer, int64_t since_us)
+{
+	if (has_failed(dialer, &dialer->first))
+		return 0;
+	return since_us +
+		(is_answered(&dialer->first) ? ANSWERED_UDP_HEAD_START_US
+					     : SILENT_UDP_HEAD_START_US);
+}
+
 static int64_t tunnel_start_us(const struct mws_dialer *dialer)
 {
-	if (!dialer->tunnel || dialer->attempts[AT_TUNNEL].dialer)
+	return dialer->tunnel && !dialer->attempts[AT_TUNNEL].dialer
+		? head_start_end_us(dialer, dialer->began_us)
+		: MWS_NEVER;
+}
+
+static int64_t fallback_start_us(const struct mws_dialer *dialer)
+{
+	if (!dialer->has_fallback || !dialer->first.started)
 		return MWS_NEVER;
-	if (!dialer->resolver && dialer->failed == dialer->lookup.count)
-		return 0;
-	for (const struct attempt *a = dialer->attempts; a < dialer->attempts + dialer->started;
-	     a++)
-		if (!a->ended && mws_assoc_get_stats(a->assoc).received_packets)
-			return dialer->began_us + ANSWERED_UDP_HEAD_START_US;
-	return dialer->began_us + SILENT_UDP_HEAD_START_US;
+	return dialer->fallback.started ? next_attempt_us(dialer, &dialer->fallback)
+					: head_start_end_us(dialer, dialer->first.began_us);
 }
 
 static bool start_lookup(struct mws_dialer *dialer, struct mws_error *error)
@@ -219,7 +279,18 @@ static void read_greeting(struct mws_dialer *dialer)
 
 static int64_t give_up_us(const struct mws_dialer *dialer)
 {
-	return dialer->began_us + MWS_DIALER_TIMEOUT_US;
+	int64_t deadline_us = dialer->began_us + MWS_DIALER_TIMEOUT_US;
+	if (dialer->tunnel || !has_failed(dialer, &dialer->first) || is_answered(&dialer->fallback))
+		return deadline_us;
+	if (!dialer->has_fallback || has_failed(dialer, &dialer->fallback))
+		return 0;
+	if (!dialer->fallback.started)
+		return deadline_us;
+	/* A refusal has timed the round trip, and the fallback gets little more to answer in. */
+	const struct lane *first = &dialer->first;
+	int64_t rtt_us = dialer->end == MWS_ASSOC_REFUSED ? first->failed_us - first->began_us : 0;
+	int64_t since_us = MWS_MAX(first->failed_us, dialer->fallback.began_us);
+	return MWS_MIN(deadline_us, since_us + rtt_us + HEAD_START_US);
 }
 
 static void advance_race(struct mws_dialer *dialer)
@@ -230,13 +301,21 @@ static void advance_race(struct mws_dialer *dialer)
 		mws_job_destroy(dialer->resolver);
 		dialer->resolver = NULL;
 	}
-	if (mws_now_us() >= give_up_us(dialer) ||
-	    (result && !dialer->lookup.count && !dialer->tunnel))
-		give_up(dialer, weight(dialer->end) ? dialer->end : MWS_ASSOC_UNANSWERED,
+	if (mws_now_us() >= give_up_us(dialer)) {
+		bool all_failed = !dialer->tunnel && dialer->first.failed &&
+			has_failed(dialer, &dialer->first);
+		give_up(dialer,
+			all_failed || weight(dialer->end) ? dialer->end : MWS_ASSOC_UNANSWERED,
 			dialer->reason.text);
-	while (is_racing(dialer) && dialer->started < dialer->lookup.count &&
-	       mws_now_us() >= dialer->next_start_us)
-		start_attempt(dialer);
+	}
+	start_attempts(dialer, &dialer->first);
+	if (is_racing(dialer) && mws_now_us() >= fallback_start_us(dialer)) {
+		/* A host that failed the handshake would fail it again. */
+		dialer->has_fallback = dialer->fallback.started ||
+			(weight(dialer->end) < weight(MWS_ASSOC_FAILED) && mws_kernel_has_sctp());
+		if (dialer->has_fallback)
+			start_attempts(dialer, &dialer->fallback);
+	}
 	if (is_racing(dialer) && mws_now_us() >= tunnel_start_us(dialer))
 		start_tunnel_attempt(dialer);
 }
@@ -247,10 +326,9 @@ static int64_t race_deadline_us(const struct mws_dialer *dialer)
 		return MWS_NEVER;
 	if (awaits_greeting(dialer))
 		return mws_tunnel_get_deadline_us(dialer->tunnel);
-	int64_t address_us =
-		dialer->started < dialer->lookup.count ? dialer->next_start_us : MWS_NEVER;
-	int64_t tunnel_us = tunnel_start_us(dialer);
-	return MWS_MIN(give_up_us(dialer), MWS_MIN(address_us, tunnel_us));
+	int64_t address_us = next_attempt_us(dialer, &dialer->first);
+	int64_t other_us = dialer->tunnel ? tunnel_start_us(dialer) : fallback_start_us(dialer);
+	return MWS_MIN(give_up_us(dialer), MWS_MIN(address_us, other_us));
 }
 
 struct mws_dialer *mws_dialer_create(const struct mws_target *target,
@@ -258,21 +336,33 @@ struct mws_dialer *mws_dialer_create(const struct mws_target *target,
 				     const struct mws_assoc_listener *listener, void *data,
 				     struct mws_error *error)
 {
+	bool is_direct = target->access == MWS_ACCESS_DIRECT;
+	bool in_kernel = target->stacks == MWS_STACKS_KERNEL;
+	if (in_kernel && (is_direct || target->access == MWS_ACCESS_SSH) &&
+	    !mws_kernel_has_sctp()) {
+		mws_fail(error, "%s", MWS_KERNEL_LACKS_SCTP);
+		return NULL;
+	}
 	struct mws_dialer *dialer = malloc(sizeof(*dialer));
 	if (!dialer) {
 		mws_fail(error, "out of memory");
 		return NULL;
 	}
-	*dialer = (struct mws_dialer){ .target = target,
-				       .device = device,
-				       .listener = listener,
-				       .data = data,
-				       .began_us = mws_now_us(),
-				       .end = MWS_ASSOC_REFUSED };
+	*dialer = (struct mws_dialer){
+		.target = target,
+		.device = device,
+		.listener = listener,
+		.data = data,
+		.first = { .attempts = dialer->attempts, .in_kernel = in_kernel },
+		.fallback = { .attempts = dialer->attempts + MWS_LOOKUP_MAX_ADDRESSES,
+			      .in_kernel = true },
+		.has_fallback = is_direct && target->stacks == MWS_STACKS_AUTO,
+		.began_us = mws_now_us(),
+		.end = MWS_ASSOC_REFUSED
+	};
 	if (mws_lookup_init(&dialer->lookup, target, error) &&
-	    (target->access == MWS_ACCESS_DIRECT
-		     ? start_lookup(dialer, error)
-		     : (dialer->tunnel = mws_tunnel_create(target, error)) != NULL))
+	    (is_direct ? start_lookup(dialer, error)
+		       : (dialer->tunnel = mws_tunnel_create(target, error)) != NULL))
 		return dialer;
 	free(dialer);
 	return NULL;

@@ -1,6 +1,7 @@
 /*
  * From a host's name to one secured association. The addresses race, each with a short head start
- * over the next, so that a dead one costs little. A tunnel, if the route has one, starts last.
+ * over the next, so that a dead one costs little. If UDP does not get through, the route's tunnel
+ * joins in, or else the kernel's SCTP.
  */
 #pragma once
 
@@ -10,7 +11,7 @@
 #include "protocol/trust/identity.h"
 #include "protocol/util/clock.h"
 
-#define MWS_DIALER_FD_COUNT (MWS_LOOKUP_MAX_ADDRESSES + 2)
+#define MWS_DIALER_FD_COUNT (2 * MWS_LOOKUP_MAX_ADDRESSES + 2)
 /* How long a host may keep silent, resolving included. */
 #define MWS_DIALER_TIMEOUT_US (9 * MWS_SECOND)
 
