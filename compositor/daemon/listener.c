@@ -62,24 +62,27 @@ static void handle_closed(void *data)
 
 static const struct peer_listener peer_listener = { handle_message, handle_closed };
 
-static void send_listen(struct peer *peer, const char *address, uint16_t port, X509 *certificate)
+static void send_listen(struct peer *peer, const struct settings *settings, X509 *certificate)
 {
 	uint8_t *der = NULL;
 	int size = i2d_X509(certificate, &der);
 	peer_send(peer,
 		  &(struct mws_msg){
 			  .type = MWS_LISTEN,
-			  .listen = { mws_text(address), port, { der, MWS_MAX(size, 0) } },
+			  .listen = { mws_text(settings->listen_address),
+				      settings->port,
+				      { der, MWS_MAX(size, 0) },
+				      settings->stacks },
 		  });
 	OPENSSL_free(der);
 }
 
-struct listener *listener_create(struct wl_event_loop *loop, const char *address, uint16_t port,
-				 const struct mws_identity *host,
-				 const struct listener_handlers *handlers, void *data,
-				 struct mws_error *error)
+struct listener *listener_start(struct wl_event_loop *loop, const struct settings *settings,
+				const struct mws_identity *host,
+				const struct listener_handlers *handlers, void *data,
+				struct mws_error *error)
 {
-	if (address && strlen(address) > UINT8_MAX) {
+	if (settings->listen_address && strlen(settings->listen_address) > UINT8_MAX) {
 		mws_fail(error, "ListenAddress is longer than %d bytes", UINT8_MAX);
 		return NULL;
 	}
@@ -95,8 +98,17 @@ struct listener *listener_create(struct wl_event_loop *loop, const char *address
 		free(listener);
 		return NULL;
 	}
-	send_listen(listener->peer, address, port, host->certificate);
+	send_listen(listener->peer, settings, host->certificate);
 	return listener;
+}
+
+struct listener *listener_create(struct wl_event_loop *loop, const char *address, uint16_t port,
+				 const struct mws_identity *host,
+				 const struct listener_handlers *handlers, void *data,
+				 struct mws_error *error)
+{
+	struct settings settings = { .listen_address = (char *)address, .port = port };
+	return listener_start(loop, &settings, host, handlers, data, error);
 }
 
 void listener_destroy(struct listener *listener)

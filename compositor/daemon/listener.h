@@ -1,6 +1,7 @@
 /* mwsd's end of the process that listens on the network and starts the links. */
 #pragma once
 
+#include "compositor/daemon/settings.h"
 #include "protocol/trust/identity.h"
 #include "protocol/wire/message.h"
 #include <wayland-server-core.h>
@@ -17,6 +18,11 @@ struct listener_handlers {
 };
 
 /* A null address is every one, "none" is none, and port 0 any that is free. */
+struct listener *listener_start(struct wl_event_loop *loop, const struct settings *settings,
+				const struct mws_identity *host,
+				const struct listener_handlers *handlers, void *data,
+				struct mws_error *error);
+/* The same, with the default Transport. */
 struct listener *listener_create(struct wl_event_loop *loop, const char *address, uint16_t port,
 				 const struct mws_identity *host,
 				 const struct listener_handlers *handlers, void *data,

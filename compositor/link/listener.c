@@ -1,8 +1,11 @@
 #include "compositor/link/listener.h"
 
+#include "compositor/link/lobby.h"
 #include "compositor/link/relay.h"
 #include "compositor/link/sandbox.h"
 #include "compositor/link/switchboard.h"
+#include "protocol/transport/carrier.h"
+#include "protocol/transport/kernel.h"
 #include "protocol/util/clock.h"
 #include <errno.h>
 #include <fcntl.h>
@@ -13,48 +16,52 @@
 #include <unistd.h>
 
 enum {
-	/* Of links whose user is not yet proved */
-	MAX_LOGINS = 128,
-	MAX_LOGINS_PER_SOURCE = 64,
 	EXIT_TIMEOUT_S = 3,
+	/* A caller that cannot be accepted keeps the kernel's socket readable. */
+	ACCEPT_PAUSE_US = 100 * MWS_MS,
 };
 
-struct login {
-	union mws_address peer;
-	int fd; /* ends when the link has logged in, or has gone */
+enum way {
+	WAY_UDP,
+	WAY_KERNEL,
+	WAY_STREAM,
+};
+
+struct caller {
+	enum way way;
+	int fd; /* -1 over UDP, where the acceptor holds the caller */
+	union mws_address peer; /* none on a stream */
 };
 
 struct listener {
 	struct mws_channel *daemon;
 	struct mws_acceptor *acceptor;
+	int kernel;
+	int64_t accept_again_us;
 	SSL_CTX *context;
 	int alive[2]; /* a pipe whose end tells the links to go */
-	struct login logins[MAX_LOGINS];
-	size_t login_count;
+	struct lobby lobby;
 	struct switchboard switchboard;
 	int64_t next_complaint_us;
 };
 
-/* One IPv6 host commands a whole /64. */
-static bool is_same_source(const union mws_address *a, const union mws_address *b)
+static struct mws_carrier *take_caller(struct listener *listener, const struct caller *caller)
 {
-	if (a->any.sa_family == AF_INET)
-		return a->v4.sin_addr.s_addr == b->v4.sin_addr.s_addr;
-	size_t size = IN6_IS_ADDR_V4MAPPED(&a->v6.sin6_addr) ? 16 : 8;
-	return memcmp(&a->v6.sin6_addr, &b->v6.sin6_addr, size) == 0;
+	if (caller->way == WAY_KERNEL)
+		return mws_carrier_from_kernel(caller->fd, false);
+	return caller->way == WAY_UDP ? mws_acceptor_take_caller(listener->acceptor)
+				      : mws_acceptor_take_stream(listener->acceptor, caller->fd);
 }
 
-/* stream is -1 for the acceptor's caller. */
-static _Noreturn void become_link(struct listener *listener, int stream, struct relay_fds fds)
+static _Noreturn void become_link(struct listener *listener, const struct caller *caller,
+				  struct relay_fds fds)
 {
 	mws_channel_destroy(listener->daemon);
+	close(listener->kernel);
 	close(listener->alive[1]);
-	for (size_t i = 0; i < listener->login_count; i++)
-		close(listener->logins[i].fd);
+	lobby_finish(&listener->lobby);
 	switchboard_finish(&listener->switchboard);
-	struct mws_carrier *carrier = stream < 0
-		? mws_acceptor_take_caller(listener->acceptor)
-		: mws_acceptor_take_stream(listener->acceptor, stream);
+	struct mws_carrier *carrier = take_caller(listener, caller);
 	mws_acceptor_destroy(listener->acceptor);
 	struct mws_error error;
 	if (!sandbox_confine_link(&error))
@@ -74,8 +81,9 @@ static void announce_link(struct listener *listener, const union mws_address *pe
 	mws_channel_send(listener->daemon, &msg);
 }
 
-static bool start_link(struct listener *listener, const union mws_address *peer)
+static bool start_link(struct listener *listener, const struct caller *caller)
 {
+	bool may_roam = caller->way == WAY_UDP;
 	/* In each pair, the second is the link's. */
 	int daemon[2] = { -1, -1 }, login[2] = { -1, -1 }, strays[2] = { -1, -1 };
 	pid_t pid = -1;
@@ -89,25 +97,26 @@ static bool start_link(struct listener *listener, const union mws_address *peer)
 		close(strays[0]);
 	}
 	if (pid == 0)
-		become_link(listener, -1,
+		become_link(listener, caller,
 			    (struct relay_fds){ .daemon = daemon[1],
 						.listener_alive = listener->alive[0],
 						.logging_in = login[1],
-						.strays = strays[1] });
+						.strays = may_roam ? strays[1] : -1 });
 	close(daemon[1]);
 	close(login[1]);
 	close(strays[1]);
 	if (pid < 0)
 		return false;
-	listener->logins[listener->login_count++] = (struct login){ *peer, login[0] };
+	lobby_add(&listener->lobby, (struct lobby_place){ caller->peer, may_roam, login[0] });
 	switchboard_add(&listener->switchboard, strays[0],
-			mws_acceptor_get_caller_tag(listener->acceptor), peer);
-	announce_link(listener, peer, daemon[0]);
-	mws_acceptor_forget_caller(listener->acceptor);
+			may_roam ? mws_acceptor_get_caller_tag(listener->acceptor) : 0,
+			&caller->peer);
+	announce_link(listener, &caller->peer, daemon[0]);
 	return true;
 }
 
-static void refuse(struct listener *listener, const union mws_address *peer, const char *reason)
+/* Returns false. */
+static bool complain(struct listener *listener, const union mws_address *peer, const char *reason)
 {
 	int64_t now_us = mws_now_us();
 	if (now_us >= listener->next_complaint_us) {
@@ -116,27 +125,45 @@ static void refuse(struct listener *listener, const union mws_address *peer, con
 		mws_log(MWS_LOG_INFO, "refused a connection from %s: %s", address, reason);
 		listener->next_complaint_us = now_us + MWS_SECOND;
 	}
-	mws_acceptor_refuse_caller(listener->acceptor);
+	return false;
 }
 
-static void handle_caller(struct listener *listener, const union mws_address *peer)
+/* Starts a link, if the limits allow one. */
+static bool admit(struct listener *listener, const struct caller *caller)
 {
-	size_t from_source = 0;
-	for (size_t i = 0; i < listener->login_count; i++) {
-		const union mws_address *other = &listener->logins[i].peer;
-		if (memcmp(other, peer, mws_address_size(peer)) == 0) {
-			/* It sent its cookie again before its link's socket was there. */
-			mws_acceptor_forget_caller(listener->acceptor);
-			return;
-		}
-		from_source += is_same_source(other, peer);
+	const union mws_address *peer = &caller->peer;
+	if (listener->switchboard.count == SWITCHBOARD_MAX_LINES)
+		return complain(listener, peer, "too many terminals are connected");
+	if (!lobby_make_room(&listener->lobby, peer))
+		return complain(listener, peer, "too many logins are in progress");
+	return start_link(listener, caller) ||
+		complain(listener, peer, "out of processes or descriptors");
+}
+
+static void read_udp(struct listener *listener)
+{
+	const union mws_address *peer = mws_acceptor_next(listener->acceptor);
+	if (!peer)
+		return;
+	/* A caller may send its cookie again before its link's socket is there. */
+	if (lobby_has_udp_peer(&listener->lobby, peer) ||
+	    admit(listener, &(struct caller){ WAY_UDP, -1, *peer }))
+		mws_acceptor_forget_caller(listener->acceptor);
+	else
+		mws_acceptor_refuse_caller(listener->acceptor);
+}
+
+static void read_kernel(struct listener *listener)
+{
+	struct caller caller = { .way = WAY_KERNEL };
+	caller.fd = mws_kernel_accept(listener->kernel, &caller.peer);
+	if (caller.fd >= 0) {
+		admit(listener, &caller);
+		/* Unless a link holds it too, this sends ABORT. */
+		close(caller.fd);
+	} else if (errno == EMFILE || errno == ENFILE || errno == ENOMEM || errno == ENOBUFS) {
+		listener->accept_again_us = mws_now_us() + ACCEPT_PAUSE_US;
 	}
-	if (listener->login_count == MAX_LOGINS || from_source >= MAX_LOGINS_PER_SOURCE)
-		refuse(listener, peer, "too many logins are in progress");
-	else if (listener->switchboard.count == SWITCHBOARD_MAX_LINES)
-		refuse(listener, peer, "too many terminals are connected");
-	else if (!start_link(listener, peer))
-		refuse(listener, peer, "out of processes or descriptors");
 }
 
 /* mwsd has accepted the stream, and counts its login. It learns of a failure by the channel's end.
@@ -150,7 +177,7 @@ static void start_stream_link(struct listener *listener, uid_t uid)
 		mws_log(MWS_LOG_INFO, "refused local user %u: out of processes or descriptors",
 			uid);
 	if (pid == 0)
-		become_link(listener, stream,
+		become_link(listener, &(struct caller){ .way = WAY_STREAM, .fd = stream },
 			    (struct relay_fds){ .daemon = daemon,
 						.listener_alive = listener->alive[0],
 						.logging_in = -1,
@@ -178,40 +205,45 @@ static bool run_once(struct listener *listener)
 		return false;
 	/* While mwsd is behind, callers wait in the socket's buffer. */
 	bool behind = mws_channel_backlog(listener->daemon);
-	struct pollfd fds[2 + MAX_LOGINS + SWITCHBOARD_MAX_LINES];
+	bool paused = mws_now_us() < listener->accept_again_us;
+	struct pollfd fds[3 + LOBBY_SIZE + SWITCHBOARD_MAX_LINES];
 	fds[0] = (struct pollfd){ .fd = mws_channel_get_fd(listener->daemon),
 				  .events = behind ? POLLOUT : POLLIN };
 	fds[1] = (struct pollfd){ .fd = behind ? -1 : mws_acceptor_get_fd(listener->acceptor),
 				  .events = POLLIN };
-	struct pollfd *login_fds = fds + 2, *line_fds = login_fds + listener->login_count;
+	fds[2] =
+		(struct pollfd){ .fd = behind || paused ? -1 : listener->kernel, .events = POLLIN };
+	struct pollfd *login_fds = fds + 3, *line_fds = login_fds + listener->lobby.count;
 	switchboard_prepare(&listener->switchboard, line_fds);
-	for (size_t i = 0; i < listener->login_count; i++)
-		login_fds[i] = (struct pollfd){ .fd = listener->logins[i].fd, .events = POLLIN };
+	for (size_t i = 0; i < listener->lobby.count; i++)
+		login_fds[i] =
+			(struct pollfd){ .fd = listener->lobby.places[i].fd, .events = POLLIN };
 	bool has_unread = !behind && mws_acceptor_has_unread(listener->acceptor);
 	mws_poll_until(fds, line_fds - fds + listener->switchboard.count,
-		       has_unread ? 0 : MWS_NEVER);
+		       has_unread       ? 0
+			       : paused ? listener->accept_again_us
+					: MWS_NEVER);
 
 	switchboard_dispatch(&listener->switchboard, line_fds);
-	for (size_t i = listener->login_count; i-- > 0;) {
-		if (!login_fds[i].revents)
-			continue;
-		close(listener->logins[i].fd);
-		listener->logins[i] = listener->logins[--listener->login_count];
-	}
-	const union mws_address *peer;
-	if ((fds[1].revents || has_unread) && (peer = mws_acceptor_next(listener->acceptor)))
-		handle_caller(listener, peer);
+	for (size_t i = listener->lobby.count; i-- > 0;)
+		if (login_fds[i].revents)
+			lobby_remove(&listener->lobby, i);
+	if (fds[1].revents || has_unread)
+		read_udp(listener);
+	if (fds[2].revents)
+		read_kernel(listener);
 	return !(fds[0].revents & ~POLLOUT) || read_daemon(listener);
 }
 
-void listener_run(struct mws_channel *daemon, struct mws_acceptor *acceptor, SSL_CTX *context)
+void listener_run(struct mws_channel *daemon, struct ports *ports, SSL_CTX *context)
 {
 	/* Static, so that the lines that are never used take no memory. */
 	static struct listener listener;
 	listener.daemon = daemon;
-	listener.acceptor = acceptor;
+	listener.acceptor = ports->acceptor;
+	listener.kernel = ports->kernel;
 	listener.context = context;
-	mws_acceptor_set_stray_handler(acceptor, switchboard_forward, &listener.switchboard);
+	mws_acceptor_set_stray_handler(ports->acceptor, switchboard_forward, &listener.switchboard);
 	if (pipe2(listener.alive, O_CLOEXEC) < 0) {
 		mws_log(MWS_LOG_ERROR, "cannot make a pipe: %s", strerror(errno));
 		return;

@@ -5,13 +5,9 @@
 #include "protocol/transport/tls.h"
 #include "protocol/util/clock.h"
 #include "protocol/util/process.h"
-#include <errno.h>
-#include <netdb.h>
 #include <openssl/ssl.h>
 #include <signal.h>
-#include <stdio.h>
 #include <stdlib.h>
-#include <string.h>
 
 enum {
 	MAX_DAEMON_BACKLOG = 65536,
@@ -29,60 +25,19 @@ static SSL_CTX *create_context(struct mws_bytes der, struct mws_error *error)
 	return context;
 }
 
-static struct mws_acceptor *listen_on(const char *host, uint16_t port, struct mws_error *error)
-{
-	char service[8];
-	snprintf(service, sizeof(service), "%u", port);
-	struct addrinfo hints = { .ai_socktype = SOCK_DGRAM, .ai_flags = AI_NUMERICSERV }, *found;
-	int result = getaddrinfo(host, service, &hints, &found);
-	if (result) {
-		mws_fail(error, "cannot listen on %s: %s", host, gai_strerror(result));
-		return NULL;
-	}
-	struct mws_acceptor *acceptor = NULL;
-	for (const struct addrinfo *each = found; each && !acceptor; each = each->ai_next) {
-		union mws_address address = { 0 };
-		memcpy(&address, each->ai_addr, MWS_MIN(each->ai_addrlen, sizeof(address)));
-		if ((acceptor = mws_acceptor_create(&address)))
-			break;
-		bool in_use = errno == EADDRINUSE;
-		mws_fail(error, "cannot listen on %s port %u: %s", host, port, strerror(errno));
-		if (in_use)
-			break;
-	}
-	freeaddrinfo(found);
-	return acceptor;
-}
-
-static struct mws_acceptor *create_acceptor(const struct mws_msg_listen *request,
-					    struct mws_error *error)
-{
-	char host[256];
-	snprintf(host, sizeof(host), "%.*s", MWS_TEXT_ARGS(request->address));
-	if (strcasecmp(host, "none") == 0) {
-		mws_fail(error, "cannot start SCTP");
-		return mws_acceptor_create(NULL);
-	}
-	if (*host)
-		return listen_on(host, request->port, error);
-	/* The first serves IPv4 too; the second is for kernels without IPv6. */
-	struct mws_acceptor *acceptor = listen_on("::", request->port, error);
-	return acceptor ? acceptor : listen_on("0.0.0.0", request->port, error);
-}
-
-static void answer(struct mws_channel *daemon, const struct mws_acceptor *acceptor,
+static void answer(struct mws_channel *daemon, const struct ports *ports,
 		   const struct mws_error *error)
 {
 	struct mws_msg msg = { .type = MWS_LISTENING };
 	char address[INET6_ADDRSTRLEN];
-	if (acceptor && !mws_acceptor_get_address(acceptor)) {
-		msg.listening.address = mws_text("none");
-	} else if (acceptor) {
-		mws_address_format(mws_acceptor_get_address(acceptor), address);
-		msg.listening.address = mws_text(address);
-		msg.listening.port = mws_address_port(mws_acceptor_get_address(acceptor));
-	} else {
+	if (!ports) {
 		msg.listening.failure = mws_text(error->text);
+	} else if (ports->address.any.sa_family) {
+		mws_address_format(&ports->address, address);
+		msg.listening.address = mws_text(address);
+		msg.listening.port = mws_address_port(&ports->address);
+	} else {
+		msg.listening.address = mws_text("none");
 	}
 	mws_channel_send(daemon, &msg);
 	mws_channel_flush(daemon);
@@ -104,17 +59,16 @@ int main(void)
 	SSL_CTX *context = sandbox_leave_root(&error)
 		? create_context(request.listen.certificate, &error)
 		: NULL;
-	struct mws_acceptor *acceptor = context ? create_acceptor(&request.listen, &error) : NULL;
-	if (acceptor && !sandbox_confine_listener(&error)) {
-		mws_acceptor_destroy(acceptor);
-		acceptor = NULL;
-	}
-	answer(daemon, acceptor, &error);
-	int status = acceptor ? EXIT_SUCCESS : EXIT_FAILURE;
-	if (acceptor)
-		listener_run(daemon, acceptor, context);
-	mws_acceptor_destroy(acceptor);
+	struct ports ports = { .kernel = -1 };
+	bool good = context && ports_init(&ports, &request.listen, &error) &&
+		sandbox_confine_listener(&error);
+	if (!good)
+		ports_finish(&ports);
+	answer(daemon, good ? &ports : NULL, &error);
+	if (good)
+		listener_run(daemon, &ports, context);
+	ports_finish(&ports);
 	SSL_CTX_free(context);
 	mws_channel_destroy(daemon);
-	return status;
+	return good ? EXIT_SUCCESS : EXIT_FAILURE;
 }

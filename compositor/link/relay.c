@@ -227,6 +227,7 @@ static void handle_daemon_frame(struct relay *relay, struct mws_frame frame)
 		relay->phase = MWS_PHASE_ACTIVE;
 		relay->login_deadline_us = MWS_NEVER;
 		close(relay->fds.logging_in);
+		relay->fds.logging_in = -1;
 	}
 }
 
@@ -301,6 +302,7 @@ static void run_once(struct relay *relay)
 		{ .fd = mws_assoc_get_fd(relay->assoc), .events = POLLIN },
 		{ .fd = relay->fds.listener_alive, .events = POLLIN },
 		{ .fd = relay->fds.strays, .events = POLLIN },
+		{ .fd = relay->fds.logging_in },
 	};
 	int64_t deadline_us = mws_assoc_get_deadline_us(relay->assoc);
 	if (!relay->closing)
@@ -317,6 +319,8 @@ static void run_once(struct relay *relay)
 	if (is_readable(&fds[2]) || is_readable(&fds[4]) || mws_now_us() >= deadline_us)
 		mws_assoc_dispatch(relay->assoc);
 	check_login_limits(relay);
+	if (fds[5].revents && relay->phase != MWS_PHASE_ACTIVE)
+		handle_ended(relay, MWS_ASSOC_LOST, "another login needs its place");
 	if (is_readable(&fds[3])) {
 		/* No lingering: our socket would take the next listener's packets. */
 		mws_assoc_flush(relay->assoc);

@@ -7,8 +7,8 @@
 struct relay_fds {
 	int daemon;
 	int listener_alive; /* ends when the listener does */
-	int logging_in; /* closed to tell the listener that the user is proved; may be -1 */
-	int strays; /* the line of stray.h; -1 on a stream */
+	int logging_in; /* our end of the lobby's pipe, until the user is proved; may be -1 */
+	int strays; /* the line of stray.h; -1 unless over UDP */
 };
 
 /* Returns when the association has ended. Owns carrier. */

@@ -4,6 +4,9 @@
 #include <errno.h>
 #include <fcntl.h>
 #include <linux/capability.h>
+#include <netinet/in.h>
+#include <netinet/sctp.h>
+#include <netinet/udp.h>
 #include <sched.h>
 #include <seccomp.h>
 #include <signal.h>
@@ -25,6 +28,13 @@ struct rule {
 #define MASKED(argument, mask, value) { argument, SCMP_CMP_MASKED_EQ, mask, value }
 #define IS(argument, value) MASKED(argument, UINT32_MAX, value)
 #define SOCKET_TYPE_IS(type) MASKED(1, 0xf, type)
+#define OPTION(call, level, name) \
+	{ \
+		SCMP_SYS(call), \
+		{ \
+			IS(1, level), IS(2, name) \
+		} \
+	}
 
 /* By name, since each architecture has only some of them. */
 static const char *const link_calls[] = {
@@ -42,7 +52,6 @@ static const char *const link_calls[] = {
 	"getpid",
 	"getrandom",
 	"getsockname",
-	"getsockopt",
 	"gettid",
 	"gettimeofday",
 	"madvise",
@@ -64,7 +73,6 @@ static const char *const link_calls[] = {
 	"sendmmsg",
 	"sendmsg",
 	"sendto",
-	"setsockopt",
 	"shutdown",
 	"sigreturn",
 	"time",
@@ -83,6 +91,10 @@ static const struct rule link_rules[] = {
 	{ SCMP_SYS(ioctl), { IS(1, FIONREAD) } },
 	{ SCMP_SYS(ioctl), { IS(1, TIOCOUTQ) } },
 	{ SCMP_SYS(prctl), { IS(0, PR_SET_TIMERSLACK) } },
+	/* A link sets no option, and reads few: SCTP has some of each kind that bind and connect.
+	 */
+	OPTION(getsockopt, SOL_SOCKET, SO_MEMINFO),
+	OPTION(getsockopt, IPPROTO_SCTP, SCTP_GET_ASSOC_STATS),
 };
 
 /* What the listener needs besides, and usrsctp's thread, which may still be starting. */
@@ -98,6 +110,14 @@ static const struct rule listener_rules[] = {
 	{ SCMP_SYS(socket), { IS(0, AF_INET6), SOCKET_TYPE_IS(SOCK_DGRAM) } },
 	{ SCMP_SYS(socketpair), { IS(0, AF_UNIX), SOCKET_TYPE_IS(SOCK_STREAM) } },
 	{ SCMP_SYS(socketpair), { IS(0, AF_UNIX), SOCKET_TYPE_IS(SOCK_SEQPACKET) } },
+	OPTION(setsockopt, SOL_SOCKET, SO_ATTACH_FILTER),
+	OPTION(setsockopt, SOL_SOCKET, SO_RCVBUF),
+	OPTION(setsockopt, SOL_SOCKET, SO_REUSEPORT),
+	OPTION(setsockopt, SOL_SOCKET, SO_SNDBUF),
+	OPTION(setsockopt, SOL_SOCKET, SO_TIMESTAMPNS),
+	OPTION(setsockopt, IPPROTO_IPV6, IPV6_V6ONLY),
+	OPTION(setsockopt, SOL_UDP, UDP_GRO),
+	OPTION(setsockopt, SOL_UDP, UDP_SEGMENT),
 };
 
 static bool keep_capabilities(uint32_t mask)

@@ -7,5 +7,5 @@
 bool sandbox_leave_root(struct mws_error *error);
 /* No file, no program, no other process; only the sockets and forks that links need. */
 bool sandbox_confine_listener(struct mws_error *error);
-/* After that: no new socket, no fork, no capability. */
+/* After that: no new socket, no socket option, no fork, no capability. */
 bool sandbox_confine_link(struct mws_error *error);

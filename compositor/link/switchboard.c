@@ -28,7 +28,7 @@ void switchboard_forward(void *data, const struct mws_datagram *datagram)
 	struct switchboard *board = data;
 	uint32_t tag = mws_packet_get_tag((struct mws_bytes){ datagram->data, datagram->size });
 	/* Two links may have drawn the same tag; only the right one can open the packet. */
-	for (size_t i = 0; i < board->count; i++) {
+	for (size_t i = 0; tag && i < board->count; i++) {
 		if (board->lines[i].tag != tag)
 			continue;
 		board->lines[i].stray_ends = datagram->ends;

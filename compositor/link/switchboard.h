@@ -18,7 +18,10 @@ struct switchboard {
 	} lines[SWITCHBOARD_MAX_LINES];
 };
 
-/* There must be room. Owns fd, the listener's end of the line that stray.h describes. */
+/*
+ * There must be room. Owns fd, the listener's end of the line that stray.h describes. A line with
+ * tag 0, which no association has, gets nothing and only counts its link.
+ */
 void switchboard_add(struct switchboard *board, int fd, uint32_t tag,
 		     const union mws_address *peer);
 void switchboard_finish(struct switchboard *board);
