@@ -229,8 +229,8 @@ def test_links_are_confined(server):
         assert int(state["Seccomp_filters"]) == int(inherited) + filters
     assert int(link["CapPrm"], 16) == 0
     assert server.host.run("mws-sandbox-probe", check=True).stdout.splitlines() == [
-        "start: file tcp unix udp connect program signal fork",
-        "listener: udp connect fork",
+        "start: file tcp unix udp connect buffer connectx peeloff program signal fork",
+        "listener: udp connect buffer fork",
         "link:",
     ]
 

@@ -100,9 +100,14 @@ static void connect_to(struct peer *peer, const char *address, const char *port)
 	struct mws_identity device;
 	struct mws_error error = { "that is no address and port" };
 	if (getaddrinfo(address, port, &hints, &host) ||
-	    !mws_identity_init(&device, "device.pem", &error) ||
-	    !(peer->assoc = mws_assoc_connect(host->ai_addr, host->ai_addrlen, device.certificate,
-					      device.key, &listener, peer, &error)))
+	    !mws_identity_init(&device, "device.pem", &error))
+		errx(EXIT_FAILURE, "%s", error.text);
+	peer->assoc = getenv("MWS_KERNEL_SCTP")
+		? mws_assoc_connect_kernel((const void *)host->ai_addr, device.certificate,
+					   device.key, &listener, peer, &error)
+		: mws_assoc_connect(host->ai_addr, host->ai_addrlen, device.certificate, device.key,
+				    &listener, peer, &error);
+	if (!peer->assoc)
 		errx(EXIT_FAILURE, "%s", error.text);
 	freeaddrinfo(host);
 	mws_identity_finish(&device);

@@ -2,6 +2,8 @@
 #include "compositor/link/sandbox.h"
 #include <errno.h>
 #include <fcntl.h>
+#include <netinet/in.h>
+#include <netinet/sctp.h>
 #include <signal.h>
 #include <stdio.h>
 #include <stdlib.h>
@@ -21,8 +23,11 @@ static void probe(const char *stage)
 	report("tcp", socket(AF_INET, SOCK_STREAM, 0));
 	report("unix", socket(AF_UNIX, SOCK_STREAM, 0));
 	report("udp", socket(AF_INET, SOCK_DGRAM | SOCK_CLOEXEC, 0));
-	/* Outside the sandbox these two fail too, but for want of a socket and a file. */
+	/* Outside the sandbox these five fail too, but for want of a socket and a file. */
 	report("connect", connect(STDIN_FILENO, &(struct sockaddr){ 0 }, sizeof(struct sockaddr)));
+	report("buffer", setsockopt(STDIN_FILENO, SOL_SOCKET, SO_RCVBUF, &(int){ 0 }, sizeof(int)));
+	report("connectx", setsockopt(STDIN_FILENO, IPPROTO_SCTP, SCTP_SOCKOPT_CONNECTX, NULL, 0));
+	report("peeloff", getsockopt(STDIN_FILENO, IPPROTO_SCTP, SCTP_SOCKOPT_PEELOFF, NULL, NULL));
 	report("program", execl("/nonexistent", "nothing", NULL));
 	report("signal", kill(getpid(), 0));
 	pid_t child = fork();
