@@ -32,7 +32,13 @@ system's. A key may appear once in each block.
 	place of *HostName*.
 
 *Port* _port_
-	The UDP port. Default: 49152.
+	*mwsd*'s port. Default: 49152.
+
+*Transport* auto|udp|sctp
+	Whether SCTP travels in UDP, or is the kernel's own. UDP passes NATs, follows
+	a change of address, and is faster under loss. The kernel's keeps a path to
+	each of the host's addresses. auto prefers UDP, and tries the other too if
+	that is refused, or silent for a quarter of a second. Default: auto.
 
 *User* _name_
 	Default: the local user's name.

@@ -20,7 +20,12 @@ seconds, or has units: s, m, h, d and w, as in 1h30m.
 # KEYS
 
 *Port* _port_
-	The UDP port; 0 picks a free one. Default: 49152.
+	0 picks a free one. Default: 49152.
+
+*Transport* auto|udp|sctp
+	auto listens on UDP, and on the kernel's SCTP if it has any, which may load
+	that module. udp keeps strangers away from the kernel's SCTP. A change needs
+	a restart. Default: auto.
 
 *ListenAddress* _address_
 	With none, only *mwsc -l* reaches it. Default: every address, IPv4 and IPv6.
@@ -118,7 +123,8 @@ seconds, or has units: s, m, h, d and w, as in 1h30m.
 
 *MaxStartups* _number_
 	How many logins may be in progress. Further ones are turned away, as
-	are any past 128 in all or 64 from one address. Default: 100.
+	are any past 64 from one address. Past 96 from the network, a newcomer
+	takes the place of the oldest from the address that has most. Default: 100.
 
 *MaxSessions* _number_
 	How many sessions each user may have, with a terminal or without. At the
