@@ -41,6 +41,7 @@ struct display {
 		void (*notify)(void *data);
 		void *data;
 	} paste;
+	uint32_t heard_offer_ids[MWS_SELECTION_COUNT];
 };
 
 typedef struct display *display_creator(const struct display_listener *listener, void *data,

@@ -2,6 +2,7 @@
 
 #include "protocol/transfer/transfers.h"
 #include <stdio.h>
+#include <string.h>
 
 bool display_init(struct display *display, const struct display_impl *impl,
 		  const struct display_listener *listener, void *data, struct mws_error *error)
@@ -29,6 +30,12 @@ void display_set_courier(struct display *display, struct mws_courier *courier)
 void display_send(void *data, const struct mws_msg *msg)
 {
 	struct display *display = data;
+	struct mws_msg offer;
+	if (msg->type == MWS_SELECTION) {
+		offer = *msg;
+		offer.selection.heard_id = display->heard_offer_ids[msg->selection.selection];
+		msg = &offer;
+	}
 	if (display->attached)
 		display->listener->send(display->data, msg);
 }
@@ -86,6 +93,7 @@ void display_attach(struct display *display, uint32_t seat_id, uint32_t capabili
 	display->seat_id = seat_id;
 	display->capabilities = capabilities;
 	display->attached = display->used = true;
+	memset(display->heard_offer_ids, 0, sizeof(display->heard_offer_ids));
 	display->impl->attach(display);
 }
 
@@ -113,6 +121,8 @@ bool display_handle(struct display *display, const struct mws_msg *msg, struct m
 	if (msg->type == MWS_TEXT_FIELD || msg->type == MWS_POINTER_LOCK)
 		return !display->impl->handle_seat ||
 			display->impl->handle_seat(display, msg, fault);
+	if (msg->type == MWS_SELECTION)
+		display->heard_offer_ids[msg->selection.selection] = msg->selection.offer_id;
 	if (msg->type != MWS_SELECTION && !mws_is_transfer_message(msg))
 		return mws_windows_handle(display->windows, msg, fault);
 	return !display->impl->handle_clipboard ||
