@@ -74,6 +74,7 @@ _/etc/pam.d/mws-portal_
 As root, make this machine a portal of xavier:
 
 ```
+mkdir -p /etc/mws
 printf 'Host portal\\nHostName xavier\\n' >>/etc/mws/config
 ssh root@xavier mwsd --fingerprint >>/etc/mws/known_hosts
 runuser -u mws-portal -- mwsc --fingerprint |
