@@ -15,9 +15,6 @@ enum {
 	MAX_OFFER_SIZE = 16000,
 };
 
-/* The same words whether a session is another user's, has ended, or never was. */
-#define NO_SUCH_SESSION "there is no session %u"
-
 static void send_offer(struct visit *visit)
 {
 	struct mws_session_entry entries[MWS_MAX_OFFERED];
@@ -153,13 +150,13 @@ bool visit_resume(struct visit *visit, uint32_t id, struct mws_bytes token, stru
 	uint8_t new_token[MWS_RESUME_TOKEN_SIZE];
 	struct mws_msg_attach attach;
 	if (id == visit->session_id)
-		return mws_fail(error, NO_SUCH_SESSION " to move to", id);
+		return mws_fail(error, "there is no session %u to move to", id);
 	if (!make_terms(visit, &attach, new_token, error))
 		return false;
 	struct roster_record record;
 	int fd = sessions_reach(visit->user, id, &record);
 	if (fd < 0)
-		return mws_fail(error, NO_SUCH_SESSION, id);
+		return sessions_explain_absence(visit->user, id, error);
 	if (token.size && !is_token_of(&record, token)) {
 		close(fd);
 		return mws_fail(error, "session %u was detached or resumed elsewhere meanwhile",
@@ -204,7 +201,7 @@ static bool end_session(struct visit *visit, const struct mws_msg *msg, struct m
 	struct roster_record record;
 	int fd = sessions_reach(visit->user, id, &record);
 	if (fd < 0)
-		return mws_fail(error, NO_SUCH_SESSION, id);
+		return sessions_explain_absence(visit->user, id, error);
 	visit->ending =
 		peer_create(visit->sessions->loop, fd, HELPER_MAX_BACKLOG, &ending_listener, visit);
 	if (!visit->ending)
