@@ -225,12 +225,27 @@ void mws_client_answer(struct mws_client *client, const char *answer)
 						.auth_reply = { mws_text(answer) } });
 }
 
+/* The invitation alone vouches for the host, and known_hosts learns nothing from it. */
+static enum mws_host_verdict check_invited_host(const struct mws_client *client,
+						struct mws_error *why)
+{
+	if (mws_fingerprint_equal(&client->scope.host, &client->target->invitation->host))
+		return MWS_VERDICT_TRUST;
+	mws_fail(why,
+		 "the invitation is not for the key that %s has, %s: it is another host's or was "
+		 "mistyped, or someone is posing as that host",
+		 client->target->host, client->scope.host.text);
+	return MWS_VERDICT_REFUSE;
+}
+
 static enum mws_host_verdict check_host(struct mws_client *client, X509 *certificate,
 					struct mws_error *question)
 {
 	enum mws_host_verdict verdict = MWS_VERDICT_REFUSE;
 	if (!mws_fingerprint_certificate(&client->scope.host, certificate))
 		mws_fail(question, "the certificate of %s is damaged", client->target->host);
+	else if (client->target->invitation)
+		verdict = check_invited_host(client, question);
 	else if (mws_dialer_get_greeting(client->dialer))
 		verdict = MWS_VERDICT_TRUST;
 	else
@@ -296,7 +311,8 @@ static void handle_error(struct mws_client *client, const struct mws_msg_error *
 {
 	const char *host = client->target->host;
 	struct mws_error words;
-	bool denied = error->error_code == MWS_ERROR_POLICY && client->key_login;
+	bool denied = error->error_code == MWS_ERROR_POLICY && client->key_login &&
+		!client->target->invitation;
 	bool is_direct = client->target->access == MWS_ACCESS_DIRECT;
 	if (denied && error->offending_type == MWS_QUERY) {
 		mws_device_format_line(client->device, words.text, sizeof(words.text));
@@ -324,7 +340,7 @@ static bool offers(struct mws_bytes mechanisms, const char *name)
 static bool handle_prompt(struct mws_client *client, const struct mws_msg_auth_prompt *prompt,
 			  struct mws_fault *fault)
 {
-	if (!client->responded || client->asking)
+	if (!client->responded || client->asking || client->target->invitation)
 		return mws_fatal(fault, MWS_ERROR_PROTOCOL, "a prompt came out of turn");
 	char text[2 * MWS_MAX_PROMPT_SIZE];
 	snprintf(text, sizeof(text), "(%s@%s) %.*s", client->target->user, client->target->host,
@@ -352,6 +368,20 @@ static bool respond_by_greeting(struct mws_client *client, const struct mws_gree
 	return true;
 }
 
+static bool respond_as_guest(struct mws_client *client)
+{
+	uint8_t space[MWS_PASS_SIZE + 1 + MWS_MAX_GUEST_NAME];
+	struct mws_writer credential = { .data = space, .capacity = sizeof(space) };
+	mws_guest_credential_write(&client->target->invitation->pass, client->target->user,
+				   &credential);
+	client->state = STATE_LOGIN;
+	send_request(client,
+		     &(struct mws_msg){ .type = MWS_AUTH_RESPONSE,
+					.auth_response = { mws_text(MWS_MECHANISM_GUEST),
+							   mws_written(&credential) } });
+	return true;
+}
+
 static bool handle_login_message(struct mws_client *client, const struct mws_msg *msg,
 				 struct mws_fault *fault)
 {
@@ -361,6 +391,8 @@ static bool handle_login_message(struct mws_client *client, const struct mws_msg
 		client->has_nonce = true;
 		return true;
 	case MWS_AUTH_CHALLENGE:
+		if (client->target->invitation)
+			return respond_as_guest(client);
 		if (mws_dialer_get_greeting(client->dialer))
 			return respond_by_greeting(client, mws_dialer_get_greeting(client->dialer));
 		if (!client->has_nonce ||
@@ -389,7 +421,8 @@ static bool handle_login_message(struct mws_client *client, const struct mws_msg
 		client->capabilities =
 			client->target->capabilities & msg->surface_caps.capabilities;
 		return msg->surface_caps.version >= MWS_PROTOCOL_VERSION ||
-			mws_fatal(fault, MWS_ERROR_PROTOCOL, "its protocol version, %u, is too old",
+			mws_fatal(fault, MWS_ERROR_PROTOCOL,
+				  "its protocol version, %u, is too old; upgrade mwsd there",
 				  msg->surface_caps.version);
 	case MWS_SESSION_INFO:
 		if (client->asking)

@@ -4,6 +4,7 @@
 #include "compositor/daemon/devices.h"
 #include "compositor/daemon/greeter.h"
 #include "compositor/daemon/inquiry.h"
+#include "compositor/daemon/knock.h"
 #include "compositor/daemon/visit.h"
 #include "compositor/ipc/helper.h"
 #include "protocol/transfer/types.h"
@@ -21,6 +22,9 @@
 	(MWS_CAP_WINDOWS | MWS_CAP_AV1 | MWS_CAP_STDIO | MWS_CAP_DESK | MWS_CAP_LINKS | \
 	 MWS_CAP_SOUND | MWS_CAP_QUIET_INPUT | MWS_CAP_SEATS | MWS_CAP_APPS)
 
+#define GUEST_CAPABILITIES \
+	(MWS_CAP_GUEST | MWS_CAP_WINDOWS | MWS_CAP_AV1 | MWS_CAP_SOUND | MWS_CAP_QUIET_INPUT)
+
 #define NOT_LOCAL ((uid_t) - 1)
 
 enum stage {
@@ -31,6 +35,7 @@ enum stage {
 	STAGE_CHALLENGED,
 	STAGE_CHECKING,
 	STAGE_ATTACHED,
+	STAGE_GUEST, /* attached as no user, so no request is good */
 };
 
 struct login {
@@ -45,6 +50,7 @@ struct login {
 	struct inquiry *inquiry;
 	struct claimant claimant;
 	struct check *check; /* from the challenge to the verdict */
+	struct knock *knock; /* in its place, for a guest */
 	char user[MWS_MAX_USER_LENGTH + 1]; /* as claimed, until proved */
 	const char *mechanism;
 	struct mws_login_scope scope;
@@ -58,7 +64,7 @@ struct login {
 
 static void login_destroy(struct login *login)
 {
-	if (login->stage != STAGE_ATTACHED && *login->first_refusal.text)
+	if (login->stage < STAGE_ATTACHED && *login->first_refusal.text)
 		mws_log(MWS_LOG_INFO, "refused %s: user \"%s\", device %s: %s", login->origin,
 			login->user,
 			*login->claimant.device.text ? login->claimant.device.text : "none",
@@ -68,6 +74,7 @@ static void login_destroy(struct login *login)
 	X509_free(login->certificate);
 	inquiry_destroy(login->inquiry);
 	check_destroy(login->check);
+	knock_destroy(login->knock);
 	greeter_destroy(login->greeter);
 	visit_finish(&login->visit);
 	peer_destroy(login->peer);
@@ -111,12 +118,31 @@ static bool handle_secured(struct login *login, const struct mws_msg *msg, struc
 	return named || mws_fatal(fault, MWS_ERROR_PROTOCOL, "the device's certificate is damaged");
 }
 
-static void prepare_visit(struct login *login)
+static bool is_guest(const struct login *login)
 {
-	uint32_t capabilities = CAPABILITIES |
+	return login->query.capabilities & MWS_CAP_GUEST;
+}
+
+/* An mwsd for one terminal is gone before a guest could come. */
+static enum mws_guest_policy get_guest_policy(const struct logins *logins)
+{
+	return logins->ticket || !logins->port ? MWS_GUESTS_NO : logins->settings->guests;
+}
+
+static uint32_t get_capabilities(const struct login *login)
+{
+	if (is_guest(login))
+		return GUEST_CAPABILITIES;
+	return CAPABILITIES | (get_guest_policy(login->logins) ? MWS_CAP_SHARING : 0) |
 		mws_clipboard_capabilities(login->logins->settings->clipboard) |
 		(login->logins->settings->gamepads ? MWS_CAP_GAMEPADS : 0);
+}
+
+static void prepare_visit(struct login *login)
+{
+	uint32_t capabilities = get_capabilities(login);
 	struct mws_msg_audio_caps sound = sound_get_caps(login->logins->settings);
+	sound.capture &= !is_guest(login);
 	check_destroy(login->check);
 	login->check = NULL;
 	wl_event_source_timer_update(login->timer, 0);
@@ -134,7 +160,10 @@ static void prepare_visit(struct login *login)
 				       .address = login->claimant.address,
 				       .device = login->claimant.device.text,
 				       .capabilities = login->query.capabilities & capabilities,
-				       .encoding = login->query.encoding };
+				       .encoding = login->query.encoding,
+				       .guest_policy = get_guest_policy(login->logins),
+				       .port = login->logins->port,
+				       .host_key = login->logins->host->fingerprint.text };
 	if (sound.capture)
 		login->visit.capabilities |= MWS_GRANT_MICROPHONE;
 }
@@ -299,6 +328,50 @@ static bool begin_greeter(struct login *login, struct mws_bytes user, struct mws
 	return open_greeter(login, false, fault);
 }
 
+static void handle_knock_done(void *data, const struct knock_terms *terms, int fd)
+{
+	struct login *login = data;
+	if (fd < 0) {
+		struct mws_fault fault = { .type = MWS_AUTH_RESPONSE };
+		mws_fatal(&fault, MWS_ERROR_POLICY, "the invitation is wrong, used or expired");
+		login->first_refusal = fault.error;
+		login_abort(login, &fault);
+		return;
+	}
+	prepare_visit(login);
+	visit_begin_as_guest(&login->visit, terms->pass.session_id, terms->request.seat_id, fd);
+	login->stage = STAGE_GUEST;
+	mws_log(MWS_LOG_INFO, "invited %s: guest \"%s\", device %s, session %u of user %u",
+		login->origin, login->user, login->claimant.device.text, terms->pass.session_id,
+		terms->pass.uid);
+}
+
+static bool begin_guest(struct login *login, struct mws_bytes bytes, struct mws_fault *fault)
+{
+	struct knock_terms terms = {
+		.checks = login->logins->checks,
+		.claimant = &login->claimant,
+		/* Its top bit keeps it from being an owner's. */
+		.request = { .seat_id = arc4random() | 1U << 31,
+			     .capabilities = login->query.capabilities & GUEST_CAPABILITIES,
+			     .encoding = login->query.encoding,
+			     .policy = get_guest_policy(login->logins) },
+		.done = handle_knock_done,
+		.data = login,
+	};
+	if (!mws_guest_credential_parse(bytes, &terms.pass, login->user))
+		return false;
+	terms.request.name = mws_text(login->user);
+	mws_fail(&login->first_refusal, "the terminal left while its invitation was checked");
+	login->knock = knock_create(&terms);
+	return login->knock || mws_fatal(fault, MWS_ERROR_RESOURCE, "out of memory");
+}
+
+static bool offers_guest(const struct login *login)
+{
+	return get_guest_policy(login->logins) != MWS_GUESTS_NO;
+}
+
 static const struct mechanism {
 	const char *name;
 	bool (*is_offered)(const struct login *login); /* null for always */
@@ -310,10 +383,14 @@ static const struct mechanism {
 	{ MWS_MECHANISM_PEERCRED, offers_peer, begin_peer },
 	{ MWS_MECHANISM_TICKET, NULL, begin_ticket },
 	{ MWS_MECHANISM_GREETER, offers_greeter, begin_greeter },
+	{ MWS_MECHANISM_GUEST, offers_guest, begin_guest },
 };
 
 static bool is_offered(const struct login *login, const struct mechanism *mechanism)
 {
+	/* A guest's device was never admitted, so it may try nothing else. */
+	if (is_guest(login) != (mechanism->begin == begin_guest))
+		return false;
 	if (login->logins->ticket || mechanism->begin == begin_ticket)
 		return login->logins->ticket && mechanism->begin == begin_ticket;
 	return !mechanism->is_offered || mechanism->is_offered(login);
@@ -349,12 +426,17 @@ static bool answer_query(struct login *login, const char *refusal, struct mws_fa
 		return mws_fatal(fault, MWS_ERROR_POLICY, "unknown device");
 	}
 	if (login->query.version < MWS_PROTOCOL_VERSION)
-		return mws_fatal(fault, MWS_ERROR_PROTOCOL,
-				 "protocol version %u is too old: this host speaks version %d",
-				 login->query.version, MWS_PROTOCOL_VERSION);
+		return mws_fatal(
+			fault, MWS_ERROR_PROTOCOL,
+			"protocol version %u is too old: this host speaks version %d; upgrade mwsc",
+			login->query.version, MWS_PROTOCOL_VERSION);
 	if (login->query.role != MWS_ROLE_TERMINAL)
 		return mws_fatal(fault, MWS_ERROR_PROTOCOL, "only terminals may log in");
 	login->stage = STAGE_CHALLENGED;
+	if (is_guest(login))
+		return offers_guest(login)
+			? send_challenge(login, fault)
+			: mws_fatal(fault, MWS_ERROR_POLICY, "this host admits no guests");
 	/* Now, so that its helper starts while the challenge travels. */
 	login->check = check_create(login->logins->checks, &login->claimant, &check_listener, login,
 				    &login->first_refusal);
@@ -377,7 +459,9 @@ static bool handle_query(struct login *login, const struct mws_msg *msg, struct 
 	login->query = msg->query;
 	struct mws_error refusal = { "this mwsd was for one terminal, and its ticket is gone" };
 	bool admitted = false;
-	if (logins->ticket)
+	if (is_guest(login))
+		admitted = true;
+	else if (logins->ticket)
 		admitted = ticket_is_valid(logins->ticket, mws_now_us());
 	else if (logins->settings->devices != DEVICES_DANE)
 		admitted = devices_admit(logins->settings, login->certificate, offers_peer(login),
@@ -392,6 +476,8 @@ static bool handle_query(struct login *login, const struct mws_msg *msg, struct 
 static bool handle_key_query(struct login *login, const struct mws_msg *msg,
 			     struct mws_fault *fault)
 {
+	if (is_guest(login))
+		return mws_fatal(fault, MWS_ERROR_PROTOCOL, "a guest logs in with no key");
 	if (++login->key_queries > MWS_MAX_KEY_QUERIES)
 		return mws_fatal(fault, MWS_ERROR_POLICY, "more than %d keys were offered",
 				 MWS_MAX_KEY_QUERIES);
@@ -490,7 +576,7 @@ static bool has_room_for(const struct logins *logins, uid_t local_uid)
 	int count = 0, of_user = 0;
 	const struct login *login;
 	wl_list_for_each(login, &logins->list, link) {
-		bool starting = login->stage != STAGE_ATTACHED && !login->greeter;
+		bool starting = login->stage < STAGE_ATTACHED && !login->greeter;
 		count += starting;
 		of_user += starting && login->local_uid == local_uid;
 	}

@@ -14,6 +14,7 @@ struct logins {
 	struct checks *checks;
 	struct sessions *sessions;
 	struct wl_list list, greeters; /* the caller makes them empty */
+	uint16_t port; /* for invitations; 0 until mwsd listens on one */
 	struct ticket *ticket; /* under mwsd --stdio, where it is the only way in; else null */
 };
 

@@ -38,10 +38,12 @@ static bool make_terms(const struct visit *visit, struct mws_msg_attach *attach,
 	*attach = (struct mws_msg_attach){
 		/* Sessions count from different places, so that one's ids mean nothing in another.
 		 */
-		.seat_id = 1 + arc4random() / 4,    .capabilities = visit->capabilities,
-		.encoding = visit->encoding,        .grace_s = settings->grace_s,
-		.detached_s = settings->detached_s, .token = { token, MWS_RESUME_TOKEN_SIZE },
-		.origin = mws_text(visit->origin),  .device = mws_text(visit->device),
+		.seat_id = 1 + arc4random() / 4,       .capabilities = visit->capabilities,
+		.encoding = visit->encoding,           .grace_s = settings->grace_s,
+		.detached_s = settings->detached_s,    .token = { token, MWS_RESUME_TOKEN_SIZE },
+		.origin = mws_text(visit->origin),     .device = mws_text(visit->device),
+		.guest_policy = visit->guest_policy,   .port = visit->port,
+		.host_key = mws_text(visit->host_key),
 	};
 	return RAND_bytes(token, MWS_RESUME_TOKEN_SIZE) > 0 ||
 		mws_fail(error, "the host has no random numbers");
@@ -112,6 +114,12 @@ bool visit_begin_at_greeter(struct visit *visit, struct peer *compositor, struct
 	return true;
 }
 
+void visit_begin_as_guest(struct visit *visit, uint32_t session_id, uint32_t seat_id, int fd)
+{
+	attach_link(visit, &(struct mws_msg_attach){ .session_id = session_id, .seat_id = seat_id },
+		    fd);
+}
+
 bool visit_start(struct visit *visit, const char *command, struct mws_error *error)
 {
 	if (!attach_new(visit, command, error))
@@ -120,8 +128,7 @@ bool visit_start(struct visit *visit, const char *command, struct mws_error *err
 	return true;
 }
 
-/* Owns monitor_fd. Returns the link's socket to the session, or -1. */
-static int send_to_monitor(int monitor_fd, const struct mws_msg_attach *attach)
+int visit_call_monitor(int monitor_fd, const struct mws_msg *msg)
 {
 	int ends[2];
 	struct mws_channel *monitor = mws_channel_create(monitor_fd, HELPER_MAX_BACKLOG);
@@ -130,7 +137,7 @@ static int send_to_monitor(int monitor_fd, const struct mws_msg_attach *attach)
 		return -1;
 	}
 	mws_channel_send_fd(monitor, ends[0]);
-	mws_channel_send(monitor, &(struct mws_msg){ .type = MWS_ATTACH, .attach = *attach });
+	mws_channel_send(monitor, msg);
 	bool sent = mws_channel_flush(monitor) && !mws_channel_backlog(monitor);
 	mws_channel_destroy(monitor);
 	if (sent)
@@ -168,7 +175,7 @@ bool visit_resume(struct visit *visit, uint32_t id, struct mws_bytes token, stru
 	attach.automatic = token.size > 0;
 	if (attach.automatic)
 		attach.token = token;
-	fd = send_to_monitor(fd, &attach);
+	fd = visit_call_monitor(fd, &(struct mws_msg){ .type = MWS_ATTACH, .attach = attach });
 	if (fd < 0)
 		return mws_fail(error, "cannot reach session %u: %s", id, strerror(errno));
 	attach_link(visit, &attach, fd);

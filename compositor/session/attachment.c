@@ -9,7 +9,6 @@
 
 /* The encoder and the commands' credits keep far below this, unless the link has hung. */
 #define MAX_BACKLOG (64 << 20)
-#define MAX_DIALOG_DEPTH 32
 #define GOODBYE_TIME_US (5 * MWS_SECOND)
 
 static bool handle_window_message(struct attachment *attachment, const struct mws_msg *msg,
@@ -207,18 +206,15 @@ static void handle_window_add(struct wl_listener *listener, void *data)
 {
 	struct attachment *attachment = wl_container_of(listener, attachment, window_add);
 	if (shows_windows(attachment) &&
-	    !view_create(&attachment->views, data, attachment->terminal, attachment->encoder))
+	    !view_create(&attachment->views, data, attachment->terminal, attachment->encoder,
+			 attachment->target->signs))
 		mws_log(MWS_LOG_ERROR, "cannot show a window: out of memory");
 }
 
 /* A dialog may be older than its parent. */
 static void show_after_parents(struct attachment *attachment, struct window *window, int depth_left)
 {
-	struct window *parent = NULL;
-	struct mws_fault unknown;
-	if (depth_left && window->description.type == MWS_CONFIGURE_WINDOW)
-		windows_resolve(attachment->target->windows,
-				window->description.configure_window.parent_id, &parent, &unknown);
+	struct window *parent = depth_left ? window_get_dialog_parent(window) : NULL;
 	if (parent)
 		show_after_parents(attachment, parent, depth_left - 1);
 	if (!views_include(&attachment->views, window))
@@ -255,7 +251,7 @@ struct attachment *attachment_create(const struct attachment_target *target,
 	seat_hold(target->seats->list, attachment->terminal, terms->seat_id, terms->capabilities);
 	struct window *window;
 	wl_list_for_each(window, &target->windows->list, link)
-		show_after_parents(attachment, window, MAX_DIALOG_DEPTH);
+		show_after_parents(attachment, window, WINDOW_MAX_DIALOG_DEPTH);
 	/* This also ends the list of windows. */
 	if (terms->serial > 1)
 		cursor_tell(&target->seats->list->cursor);

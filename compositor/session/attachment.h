@@ -17,6 +17,7 @@ struct attachment_target {
 	struct commands *commands;
 	struct desk *desk;
 	struct natives *natives;
+	struct signs *signs;
 	struct sound *sound; /* may be null */
 	struct feature *features[MAX_FEATURES]; /* any may be null */
 	bool is_greeter; /* so its terminal has not logged in */

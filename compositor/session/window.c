@@ -12,11 +12,25 @@
 #include <wlr/types/wlr_compositor.h>
 #include <wlr/types/wlr_presentation_time.h>
 
-static const struct window *get_root(const struct window *window)
+const struct window *window_get_root(const struct window *window)
 {
 	while (window->parent)
 		window = window->parent;
 	return window;
+}
+
+struct window *window_get_dialog_parent(const struct window *window)
+{
+	return window->description.type == MWS_CONFIGURE_WINDOW
+		? windows_find(window->windows, window->description.configure_window.parent_id)
+		: NULL;
+}
+
+bool window_has_picture(const struct window *window)
+{
+	pixman_image_t *image = window->scene.image;
+	return image && pixman_image_get_width(image) == window->shape.width &&
+		pixman_image_get_height(image) == window->shape.height;
 }
 
 const struct output *window_get_output(const struct window *window)
@@ -24,12 +38,12 @@ const struct output *window_get_output(const struct window *window)
 	const struct outputs *outputs = window->windows->outputs;
 	return outputs_get(outputs,
 			   window->kind == MWS_WINDOW_CURSOR ? outputs->active
-							     : get_root(window)->output);
+							     : window_get_root(window)->output);
 }
 
 int window_get_scale(const struct window *window)
 {
-	int scale = get_root(window)->scale;
+	int scale = window_get_root(window)->scale;
 	return scale ? MWS_MAX(scale, MWS_SCALE_ONE / 4) : window_get_output(window)->mode.scale;
 }
 
@@ -56,9 +70,11 @@ struct wlr_surface *window_get_picture(const struct window *window)
 
 static void render(struct window *window)
 {
-	if (window->description_changed)
+	if (window->description_changed) {
+		window->description_changed = false;
 		wl_signal_emit_mutable(&window->events.describe, NULL);
-	window->description_changed = false;
+		wl_signal_emit_mutable(&window->windows->events.describe, window);
+	}
 
 	for_each_surface(window, enter_output, window);
 	pixman_region32_t damage;
@@ -159,7 +175,7 @@ static void move_to_output(struct window *window, size_t output, uint16_t scale)
 	window->scale = scale;
 	struct window *other;
 	wl_list_for_each(other, &window->windows->list, link) {
-		if (get_root(other) != window)
+		if (window_get_root(other) != window)
 			continue;
 		/* Now, so that the program hears of the scale before it answers the state. */
 		for_each_surface(other, enter_output, other);
@@ -167,10 +183,31 @@ static void move_to_output(struct window *window, size_t output, uint16_t scale)
 	}
 }
 
+/* What its program is told. X11 has one active window, which stays the owner's choice. */
+static struct mws_msg_window_state get_state(const struct window *window)
+{
+	struct mws_msg_window_state state = window->shown;
+	if (window->watchers)
+		state.states &= ~MWS_STATE_HIDDEN;
+	if (window->controllers && window->kind == MWS_WINDOW_TOPLEVEL && !window->x11_id)
+		state.states |= MWS_STATE_ACTIVATED;
+	return state;
+}
+
+void window_add_guests(struct window *window, int watchers, int controllers)
+{
+	uint32_t before = get_state(window).states;
+	window->watchers += watchers;
+	window->controllers += controllers;
+	struct mws_msg_window_state state = get_state(window);
+	if (window->was_shown && state.states != before)
+		window->impl->set_state(window, &state);
+}
+
 void window_set_state(struct window *window, const struct mws_msg_window_state *state)
 {
 	window->was_shown = true;
-	window->shown_states = state->states;
+	window->shown = *state;
 	if (!window->parent)
 		move_to_output(window, state->output ? state->output - 1u : window->output,
 			       state->scale);
@@ -179,7 +216,8 @@ void window_set_state(struct window *window, const struct mws_msg_window_state *
 	if (window->is_desktop)
 		window_mark(window, MWS_STATE_TAKES_SHORTCUTS,
 			    state->states & MWS_STATE_FULLSCREEN ? MWS_STATE_TAKES_SHORTCUTS : 0);
-	window->impl->set_state(window, state);
+	struct mws_msg_window_state told = get_state(window);
+	window->impl->set_state(window, &told);
 }
 
 static struct mws_bytes keep_text(char buffer[MWS_MAX_TITLE + 1], const char *text)
@@ -343,6 +381,23 @@ static void dismiss_popups(struct windows *windows, const struct window *parent)
 void windows_dismiss_popups(struct windows *windows)
 {
 	dismiss_popups(windows, NULL);
+}
+
+void windows_forget_terminal(struct windows *windows, const struct peer *terminal)
+{
+	if (windows->press.terminal == terminal)
+		windows->press.terminal = NULL;
+	for (struct wl_list *at = windows->list.next; at != &windows->list;) {
+		struct window *window = wl_container_of(at, window, link);
+		at = at->next;
+		if (window->opener != terminal)
+			continue;
+		window->opener = NULL;
+		if (window->parent) {
+			window->impl->close(window);
+			at = windows->list.next;
+		}
+	}
 }
 
 void window_finish(struct window *window)

@@ -11,6 +11,7 @@
 
 /* A program that leaves input unanswered for this long is marked. */
 #define WINDOW_HUNG_MS 5000
+#define WINDOW_MAX_DIALOG_DEPTH 32
 
 struct peer;
 struct window;
@@ -30,6 +31,7 @@ struct windows {
 	} press;
 	struct {
 		struct wl_signal add; /* struct window */
+		struct wl_signal describe; /* struct window, after its own signal */
 		struct wl_signal remove; /* after it has left the list */
 	} events;
 
@@ -75,9 +77,10 @@ struct window {
 	char title[MWS_MAX_TITLE + 1], app_id[MWS_MAX_TITLE + 1];
 	/* The terminal's last state that the program has answered. */
 	uint32_t state_serial;
-	/* The states that a terminal last gave it, if any has, for the next to restore. */
+	/* The state that the owner last gave it, if any, for the next to restore. */
 	bool was_shown;
-	uint32_t shown_states;
+	struct mws_msg_window_state shown;
+	int watchers, controllers; /* guests who see it, and those of them who have control */
 	bool is_desktop; /* the screen of a whole desktop */
 	/* Its monitor's index, and its scale if that is not the monitor's. Popups use neither. */
 	size_t output;
@@ -115,20 +118,32 @@ void windows_finish(struct windows *windows);
  */
 bool windows_resolve(const struct windows *windows, uint32_t id, struct window **found,
 		     struct mws_fault *fault);
+/* Null if there is none. */
+struct window *windows_find(const struct windows *windows, uint32_t id);
 struct window *windows_find_surface(const struct windows *windows, const struct wlr_surface *root);
 bool windows_have_toplevel(const struct windows *windows);
 void windows_dismiss_popups(struct windows *windows);
+/* Dismisses the popups that it opened, and leaves nothing to compare it with. */
+void windows_forget_terminal(struct windows *windows, const struct peer *terminal);
 
 /* Fails past the limits on windows. */
 bool window_init(struct window *window, struct windows *windows, struct mws_error *error);
 /* Dismisses its popups first, and zeroes it. Does nothing to a window whose id is 0. */
 void window_finish(struct window *window);
 
+/* The top-level of a popup; any other window is its own. */
+const struct window *window_get_root(const struct window *window);
+/* Null unless it is a dialog of a window that is open. */
+struct window *window_get_dialog_parent(const struct window *window);
+/* Whether scene and shape hold a picture, and agree: a commit that showed nothing can part them. */
+bool window_has_picture(const struct window *window);
 const struct output *window_get_output(const struct window *window);
 /* In 120ths. */
 int window_get_scale(const struct window *window);
 /* Takes what the terminal's desktop has decided. */
 void window_set_state(struct window *window, const struct mws_msg_window_state *state);
+/* Either may be below 0. For guests, a window draws and takes keys while its owner is elsewhere. */
+void window_add_guests(struct window *window, int watchers, int controllers);
 
 /* Between its surfaces' units and the terminal's. These need only windows and surface set. */
 int window_to_logical(const struct window *window, int length);

@@ -3,14 +3,19 @@
 #include "compositor/session/window.h"
 #include <stdlib.h>
 
-bool windows_resolve(const struct windows *windows, uint32_t id, struct window **found,
-		     struct mws_fault *fault)
+struct window *windows_find(const struct windows *windows, uint32_t id)
 {
-	*found = NULL;
 	struct window *window;
 	wl_list_for_each(window, &windows->list, link)
 		if (window->id == id)
-			*found = window;
+			return window;
+	return NULL;
+}
+
+bool windows_resolve(const struct windows *windows, uint32_t id, struct window **found,
+		     struct mws_fault *fault)
+{
+	*found = windows_find(windows, id);
 	return (id >= windows->first_id && id < windows->next_id) ||
 		mws_refuse(fault, MWS_ERROR_SESSION, "no such window in this session");
 }
@@ -57,6 +62,7 @@ void windows_init(struct windows *windows, struct wl_event_loop *loop, struct su
 	windows->first_id = windows->next_id = 1 + arc4random() / 2;
 	wl_list_init(&windows->list);
 	wl_signal_init(&windows->events.add);
+	wl_signal_init(&windows->events.describe);
 	wl_signal_init(&windows->events.remove);
 	hook(&surfaces->events.change, &windows->surface_change, handle_surface_change);
 	hook(&outputs->events.change, &windows->output_change, handle_output_change);
