@@ -4,7 +4,7 @@ subdir('encoder')
 subdir('ipc')
 
 daemon = declare_dependency(
-	dependencies: [ipc, transfer, trust],
+	dependencies: [ipc, sharing, transfer, trust],
 	link_with: static_library(
 		'mws-daemon',
 		'daemon/announcer.c',
@@ -15,6 +15,7 @@ daemon = declare_dependency(
 		'daemon/enroll.c',
 		'daemon/greeter.c',
 		'daemon/inquiry.c',
+		'daemon/knock.c',
 		'daemon/listener.c',
 		'daemon/local.c',
 		'daemon/login.c',
@@ -40,6 +41,8 @@ executable(
 	'ctl/find.c',
 	'ctl/main.c',
 	'ctl/send.c',
+	'ctl/sharing.c',
+	'ctl/sharing_list.c',
 	'ctl/status.c',
 	dependencies: [ipc, transfer],
 	install: true,
@@ -200,6 +203,8 @@ executable(
 	install: true,
 	install_dir: helper_dir,
 )
+
+executable('mws-label', 'label/main.c', dependencies: toolkit, install: true, install_dir: helper_dir)
 
 subdir('render')
 

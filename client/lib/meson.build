@@ -30,6 +30,7 @@ terminal_side_dependencies = [
 	audio,
 	dane,
 	pixman,
+	sharing,
 	threads,
 	transfer,
 	transport,

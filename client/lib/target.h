@@ -1,6 +1,7 @@
 /* Whom to log in to, and how. */
 #pragma once
 
+#include "protocol/sharing/invitation.h"
 #include "protocol/transport/stacks.h"
 #include <mws_protocol.h>
 #include <stdbool.h>
@@ -51,6 +52,7 @@ struct mws_target {
 	enum mws_host_policy host_policy;
 	enum mws_greeter_policy greeter_policy;
 	bool greeter_only; /* no key is tried, and no user is remembered */
+	const struct mws_invitation *invitation; /* null but for a guest, whose name is user */
 	bool batch; /* ask the user nothing */
 	uint32_t capabilities;
 	enum MwsEncoding encoding;

@@ -4,6 +4,7 @@
 #include "client/mwsc/doctor.h"
 #include "client/mwsc/enroll.h"
 #include "client/mwsc/errand.h"
+#include "client/mwsc/guest.h"
 #include "client/mwsc/menu/menu.h"
 #include "client/mwsc/prompt.h"
 #include "client/mwsc/terminal.h"
@@ -39,6 +40,7 @@ static int run(const struct options *options, const struct mws_identity *device,
 	signal(SIGPIPE, SIG_IGN);
 	sigprocmask(SIG_BLOCK, &set, NULL);
 	int status = options->doctor       ? doctor_run(options, device, signal_fd, failure)
+		: options->join            ? guest_run(options, device, signal_fd, failure)
 		: errand_is_asked(options) ? errand_run(options, device, signal_fd, failure)
 					   : terminal_run(options, device, signal_fd, failure);
 	sigprocmask(SIG_UNBLOCK, &set, NULL);

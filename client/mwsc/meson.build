@@ -39,6 +39,7 @@ subdir('display')
 executable(
 	'mwsc',
 	'gamepads/gamepads.c',
+	'guest.c',
 	'main.c',
 	'menu/badges.c',
 	'sound/sound.c',

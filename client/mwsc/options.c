@@ -27,6 +27,7 @@ const char options_usage[] =
 	"       mwsc [options] --enroll [user@]host\n"
 	"       mwsc --portal [options] [host]\n"
 	"       mwsc --console [options] [command ...]\n"
+	"       mwsc [options] --join INVITATION [name@]host\n"
 	"\n"
 	"Runs a command on a host, and shows its windows here. With no command, it shows\n"
 	"the host's greeter: log in, and resume a session or start one.\n"
@@ -47,6 +48,7 @@ const char options_usage[] =
 	"      --install-apps     add them to this desktop's menu: all, or those named\n"
 	"      --remove-apps      take them out again; with no host, those of every host\n"
 	"      --app=ID           start one, in the session that they all share\n"
+	"      --join INVITATION  be a guest in someone's session; mwsctl share invites\n"
 	"      --encoding MODE    auto, lossless or av1\n"
 	"      --quality 1-10     of moving pictures; the default is 5\n"
 	"      --stats            print figures for the link, picture and sound each second\n"
@@ -120,6 +122,7 @@ enum {
 	OPTION_INSTALL_APPS,
 	OPTION_REMOVE_APPS,
 	OPTION_APP,
+	OPTION_JOIN,
 	OPTION_SSH,
 	OPTION_PROXY_COMMAND,
 	OPTION_ENROLL,
@@ -150,6 +153,7 @@ static const struct option long_options[] = {
 	{ "install-apps", no_argument, NULL, OPTION_INSTALL_APPS },
 	{ "remove-apps", no_argument, NULL, OPTION_REMOVE_APPS },
 	{ "app", required_argument, NULL, OPTION_APP },
+	{ "join", required_argument, NULL, OPTION_JOIN },
 	{ "ssh", no_argument, NULL, OPTION_SSH },
 	{ "proxy-command", required_argument, NULL, OPTION_PROXY_COMMAND },
 	{ "enroll", no_argument, NULL, OPTION_ENROLL },
@@ -315,6 +319,9 @@ static bool apply_option(struct options *options, struct arguments *arguments, i
 		add_to_route(&options->menu, "--keep", NULL);
 		options->keep = true;
 		return true;
+	case OPTION_JOIN:
+		options->join = optarg;
+		return mws_invitation_parse(&options->invitation, optarg, error);
 	case OPTION_STATS:
 		options->stats = true;
 		return true;
@@ -436,6 +443,26 @@ static bool set_access(struct options *options, const struct arguments *argument
 	return target->tunnel_command;
 }
 
+/* A guest goes straight to the host, and has nothing to offer it. */
+static bool become_guest(struct options *options, const struct arguments *arguments,
+			 bool has_command, struct mws_error *error)
+{
+	if (has_command || options->errand != OPTIONS_START || options->keep || options->json ||
+	    options->stats || options->doctor || arguments->access != MWS_ACCESS_DIRECT)
+		return mws_fail(error,
+				"--join takes an invitation and a host: no command, no other "
+				"route, and none of the options about sessions");
+	struct mws_target *target = &options->target;
+	target->invitation = &options->invitation;
+	target->port = arguments->port ? arguments->port : options->invitation.port;
+	target->capabilities =
+		MWS_CAP_GUEST | MWS_CAP_WINDOWS | MWS_CAP_AV1 | MWS_CAP_SOUND | MWS_CAP_QUIET_INPUT;
+	options->speaker = options->values.speaker && !options->screenshot;
+	options->sound.formats = MWS_ALL_FORMATS;
+	options->sound.margin_us = options->values.sound_buffer_ms * MWS_MS;
+	return true;
+}
+
 bool options_init(struct options *options, int argc, char **argv, struct mws_error *error)
 {
 	struct options_values *values = &options->values;
@@ -476,6 +503,9 @@ bool options_init(struct options *options, int argc, char **argv, struct mws_err
 		.encoding = values->encoding,
 		.max_bytes_per_s = values->max_bytes_per_s,
 	};
+	if (options->join)
+		return become_guest(options, &arguments, optind < argc, error);
+	options->target.capabilities |= MWS_CAP_SHARING;
 	if (!options->screenshot)
 		options->target.capabilities |= MWS_CAP_DESK |
 			mws_files_capabilities(values->files, values->clipboard) |

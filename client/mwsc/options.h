@@ -54,6 +54,8 @@ struct options {
 	/* The arguments that lead to the same account again, each quoted and after a space. */
 	char way_back[320];
 	const char *screenshot; /* null for windows on the desktop */
+	const char *join; /* null but for a guest */
+	struct mws_invitation invitation;
 	bool speaker;
 	struct mws_sound_options sound;
 

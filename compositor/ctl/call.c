@@ -138,6 +138,11 @@ struct mws_channel *call_open(const struct found *session, const struct mws_msg 
 	return results;
 }
 
+bool call_await(struct mws_channel *channel, struct mws_msg *msg, struct mws_error *error)
+{
+	return await(channel, mws_now_us() + ANSWER_TIME_US, msg, error) == ANSWER_MESSAGE;
+}
+
 bool call_run(const struct found *session, const char *line, bool wait,
 	      struct call_outcome *outcome, struct mws_error *error)
 {

@@ -11,6 +11,8 @@ bool call_end(const struct found *session, struct mws_error *error);
 /* Gives the session msg and one end of a new socket. Returns the other end, or null. */
 struct mws_channel *call_open(const struct found *session, const struct mws_msg *msg,
 			      struct mws_error *error);
+/* The next message there. A refusal is a failure. */
+bool call_await(struct mws_channel *channel, struct mws_msg *msg, struct mws_error *error);
 
 struct call_outcome {
 	uint32_t pid;

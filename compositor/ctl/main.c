@@ -1,6 +1,7 @@
 /* mwsctl: lists and controls the sessions of this machine. It needs no mwsd to be running. */
 #include "compositor/ctl/call.h"
 #include "compositor/ctl/send.h"
+#include "compositor/ctl/sharing.h"
 #include "compositor/ctl/status.h"
 #include "protocol/util/options.h"
 #include "protocol/util/process.h"
@@ -16,8 +17,7 @@ static const char usage[] =
 	"       mwsctl status | detach | end [ID]\n"
 	"       mwsctl run [--wait] [ID] command ...\n"
 	"       mwsctl send FILE ...\n"
-	"       mwsctl doctor\n"
-	"\n"
+	"       mwsctl doctor\n" SHARING_USAGE "\n"
 	"Lists and controls your sessions on this machine; as root, everyone's.\n"
 	"Without an ID it means the session that it runs in, or else the only one.\n"
 	"\n"
@@ -133,6 +133,12 @@ static bool deliver(struct request *request, const struct findings *findings,
 		send_files(session, request->words, request->word_count, request->json, error);
 }
 
+static bool share(struct request *request, const struct findings *findings, struct mws_error *error)
+{
+	return sharing_run(request->word_count, (char **)request->words, request->id, request->json,
+			   findings, error);
+}
+
 static const struct verb {
 	const char *name;
 	bool (*act)(struct request *request, const struct findings *findings,
@@ -190,7 +196,10 @@ static bool parse(struct request *request, int argc, char **argv, struct mws_err
 	while (parse_options(request, argc, argv, error)) {
 		argc -= optind;
 		argv += optind;
-		if (argc && !starts_command(request, *argv)) {
+		static const struct verb sharing = { "share", share };
+		if (argc && !request->verb && sharing_has_verb(*argv)) {
+			request->verb = &sharing;
+		} else if (argc && !starts_command(request, *argv)) {
 			if (!take_word(request, *argv, error))
 				return false;
 			continue;

@@ -17,6 +17,7 @@ enum {
 static const char *const no_yes[] = { "no", "yes", NULL };
 static const char *const clipboard_ways[] = { MWS_CLIPBOARD_WAYS, NULL };
 static const char *const device_policies[] = { "enrolled", "ca", "dane", "any", NULL };
+static const char *const guest_policies[] = { "no", "view", "yes", NULL };
 static const char *const root_policies[] = { "no", "prohibit-password", "yes", NULL };
 static const char *const stacks[] = { MWS_STACKS_NAMES, NULL };
 
@@ -38,6 +39,7 @@ static const struct mws_config_key keys[] = {
 	{ "GraceTime", MWS_CONFIG_SECONDS, AT(grace_s), .max = 365 * DAY_S },
 	{ "GreeterFolders", MWS_CONFIG_TEXT, AT(greeter_folders) },
 	{ "GreeterIdleTime", MWS_CONFIG_SECONDS, AT(greeter_idle_s), .min = 1, .max = 21 * DAY_S },
+	{ "Guests", MWS_CONFIG_CHOICE, AT(guests), .choices = guest_policies },
 	{ "ListenAddress", MWS_CONFIG_TEXT, AT(listen_address) },
 	{ "LoginGraceTime", MWS_CONFIG_SECONDS, AT(login_grace_s), .min = 1, .max = MAX_LOGIN_S },
 	{ "MaxBandwidth", MWS_CONFIG_RATE, AT(max_bytes_per_s), .min = MWS_MIN_RATE_LIMIT },

@@ -27,6 +27,7 @@ struct settings {
 	int devices; /* an enum devices */
 	int clipboard, files; /* places in MWS_CLIPBOARD_WAYS */
 	char *device_domain, *dns_server, *dns_anchor_file; /* the first two may be null */
+	int guests; /* an enum mws_guest_policy */
 	int root_login; /* an enum mws_root_login */
 	int gamepads, microphone, passwords, strict_modes, user_devices; /* each yes or no */
 	int session_memory_mib, session_tasks; /* 0 for no limit */

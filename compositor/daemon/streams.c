@@ -41,6 +41,7 @@ void streams_open(struct streams *streams, struct listener *listener, uint16_t p
 		return;
 	struct logins *logins = streams->logins;
 	streams->listener = listener;
+	logins->port = port;
 	streams->greeting =
 		(struct mws_greeting){ .host = logins->host->fingerprint, .port = port };
 	if (streams->stdio_fd < 0) {

@@ -10,6 +10,7 @@ struct peer {
 	void *data;
 	struct wl_event_source *source; /* null once closed */
 	struct wl_event_source *flush_idle;
+	bool (*allows)(uint16_t type);
 	bool wants_write;
 	/* A handler may destroy the peer while its frames are still being read. */
 	bool dispatching, destroyed;
@@ -134,8 +135,15 @@ void peer_destroy(struct peer *peer)
 	free(peer);
 }
 
+void peer_set_filter(struct peer *peer, bool (*allows)(uint16_t type))
+{
+	peer->allows = allows;
+}
+
 void peer_send(struct peer *peer, const struct mws_msg *msg)
 {
+	if (peer->allows && !peer->allows(msg->type))
+		return;
 	mws_channel_send(peer->channel, msg);
 	if (peer->source && !peer->flush_idle)
 		peer->flush_idle = wl_event_loop_add_idle(peer->loop, handle_flush_idle, peer);

@@ -20,6 +20,8 @@ struct peer *peer_create(struct wl_event_loop *loop, int fd, size_t max_backlog,
 /* Writes as much of the backlog as the socket takes, and closes it. */
 void peer_destroy(struct peer *peer);
 
+/* From now on, a message of any type that allows does not pass is dropped, not sent. */
+void peer_set_filter(struct peer *peer, bool (*allows)(uint16_t type));
 /* What is sent during one turn of the loop leaves together, at its end. */
 void peer_send(struct peer *peer, const struct mws_msg *msg);
 /* Owns fd. */

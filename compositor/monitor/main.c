@@ -21,6 +21,8 @@
 
 /* For the session to take leave of its terminal. */
 #define TIME_TO_STOP_US (2 * MWS_SECOND)
+/* Strangers' knocks must never fill the channel to a session that is slow to read. */
+#define MAX_KNOCK_BACKLOG 1024
 #define MAX_WAIT_MS (3600 * 1000)
 
 struct monitor {
@@ -71,7 +73,7 @@ static void release(struct monitor *monitor, enum MwsDetachReason reason)
 				     .attachment_release = { life->serial, reason } });
 }
 
-/* Passes on MWS_ATTACH or MWS_RUN, with its socket. */
+/* Passes a request on, with its socket. */
 static bool pass_to_session(struct monitor *monitor, struct peer *caller, struct mws_msg msg,
 			    struct mws_fault *fault)
 {
@@ -80,6 +82,8 @@ static bool pass_to_session(struct monitor *monitor, struct peer *caller, struct
 		return mws_fatal(fault, MWS_ERROR_PROTOCOL, "%s came without a socket",
 				 mws_msg_name(msg.type));
 	if (monitor->why_ended ||
+	    (msg.type == MWS_GUEST_KNOCK &&
+	     mws_channel_backlog(peer_get_channel(monitor->session)) > MAX_KNOCK_BACKLOG) ||
 	    (msg.type == MWS_ATTACH && !life_attach(&monitor->life, &msg.attach))) {
 		close(fd);
 		return mws_refuse(fault, MWS_ERROR_SESSION, "the session has ended or moved on");
@@ -97,7 +101,8 @@ static bool handle_call(void *data, struct peer *caller, bool trusted, const str
 			struct mws_fault *fault)
 {
 	struct monitor *monitor = data;
-	if (msg->type == MWS_COURIER_SEND)
+	if (msg->type == MWS_COURIER_SEND || msg->type == MWS_SHARE_CALL ||
+	    (msg->type == MWS_GUEST_KNOCK && trusted))
 		return pass_to_session(monitor, caller, *msg, fault);
 	if (msg->type == MWS_RUN || (msg->type == MWS_ATTACH && trusted))
 		return pass_to_session(monitor, caller, *msg, fault);

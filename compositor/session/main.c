@@ -10,6 +10,7 @@
 #include "compositor/session/desk_files.h"
 #include "compositor/session/files.h"
 #include "compositor/session/gpu/gpu.h"
+#include "compositor/session/guests/calls.h"
 #include "compositor/session/hook.h"
 #include "compositor/session/lifetime.h"
 #include "compositor/session/native/programs.h"
@@ -49,6 +50,7 @@ struct session {
 	struct desk desk;
 	struct files files;
 	struct commands commands;
+	struct guests guests;
 	struct lifetime lifetime;
 	struct summary summary;
 
@@ -175,6 +177,11 @@ static bool handle_monitor_message(void *data, const struct mws_msg *msg, struct
 			mws_courier_send(session->files.courier, caller);
 		return true;
 	}
+	if (calls_are_for_guests(msg->type)) {
+		calls_take(&session->guests, msg,
+			   mws_channel_take_fd(peer_get_channel(session->monitor)));
+		return true;
+	}
 	if (msg->type != MWS_ATTACH && msg->type != MWS_RUN)
 		return mws_msg_unsupported(msg, fault);
 	int fd = mws_channel_take_fd(peer_get_channel(session->monitor));
@@ -271,6 +278,8 @@ static bool session_init(struct session *session, bool is_greeter, struct mws_er
 						      .commands = &session->commands,
 						      .desk = &session->desk,
 						      .natives = &session->natives,
+						      .signs = &session->guests.parlour.signs,
+						      .features[0] = &session->guests.feature,
 						      .is_greeter = is_greeter,
 						      .gone = handle_attachment_gone,
 						      .request = handle_request,
@@ -290,7 +299,8 @@ static bool session_init(struct session *session, bool is_greeter, struct mws_er
 		nests_init(&session->nests, display, &session->windows, session->seats.list) &&
 		lifetime_init(&session->lifetime, display, &session->windows, &session->commands,
 			      &session->desk) &&
-		(is_greeter || prepare_environment(session, error));
+		(is_greeter || prepare_environment(session, error)) &&
+		guests_init(&session->guests, display, &session->seats, session->target.sound);
 }
 
 static void report_orphaning(const struct attachment *attachment)
@@ -310,6 +320,7 @@ static void session_finish(struct session *session)
 	summary_finish(&session->summary);
 	lifetime_finish(&session->lifetime);
 	commands_finish(&session->commands);
+	guests_dismiss(&session->guests);
 	sound_destroy(session->target.sound);
 	session->target.sound = NULL;
 	struct attachment *attachment = get_attachment(session);
@@ -320,6 +331,7 @@ static void session_finish(struct session *session)
 		drop_attachment(attachment);
 	}
 	files_finish(&session->files);
+	guests_finish(&session->guests);
 	programs_destroy(session->programs);
 	natives_finish(&session->natives);
 	wl_display_destroy_clients(session->display);

@@ -39,6 +39,8 @@ struct sound {
 	bool is_current; /* the helper has echoed the terms, so it speaks to this terminal */
 	struct mws_msg_sound_link link;
 	uint32_t open_ids[2]; /* a playback stream and its replacement; 0 for none */
+	struct mws_msg_audio_playback_open formats[2]; /* of those */
+	struct wl_signal playback;
 };
 
 static void replace_id(struct sound *sound, uint32_t old, uint32_t new)
@@ -51,6 +53,23 @@ static void replace_id(struct sound *sound, uint32_t old, uint32_t new)
 static size_t get_backlog(const struct peer *peer)
 {
 	return mws_channel_backlog(peer_get_channel(peer));
+}
+
+static void tell_listeners(struct sound *sound, const struct mws_msg *msg)
+{
+	/* Each starts with its stream. */
+	uint32_t id = msg->audio_playback_open.stream_id;
+	struct mws_msg_audio_playback_open *format = &sound->formats[sound->open_ids[0] != id];
+	if (msg->type == MWS_AUDIO_PLAYBACK_OPEN)
+		*format = msg->audio_playback_open;
+	else if (msg->type == MWS_AUDIO_PLAYBACK_CLOSE ||
+		 (msg->type == MWS_AUDIO_PLAYBACK_DATA && format->stream_id == id))
+		wl_signal_emit_mutable(&sound->playback, &(struct sound_playback){ format, msg });
+}
+
+struct wl_signal *sound_get_playback(struct sound *sound)
+{
+	return &sound->playback;
 }
 
 static bool handle_helper_message(void *data, const struct mws_msg *msg, struct mws_fault *fault)
@@ -71,6 +90,7 @@ static bool handle_helper_message(void *data, const struct mws_msg *msg, struct 
 		replace_id(sound, msg->audio_playback_close.stream_id, 0);
 	}
 	peer_send(sound->terminal, msg);
+	tell_listeners(sound, msg);
 	return true;
 }
 
@@ -208,6 +228,7 @@ struct sound *sound_create(struct wl_event_loop *loop, const char *runtime_dir,
 		.sockets = { -1, -1 },
 		.restart_timer = wl_event_loop_add_timer(loop, handle_restart_timer, sound),
 	};
+	wl_signal_init(&sound->playback);
 	char folder[PATH_MAX];
 	snprintf(folder, sizeof(folder), "%s/" AUDIO_PULSE_FOLDER, runtime_dir);
 	mkdir(folder, S_IRWXU);

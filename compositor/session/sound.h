@@ -14,6 +14,15 @@ struct sound *sound_create(struct wl_event_loop *loop, const char *runtime_dir,
 /* Passes the last of the sound to the terminal. */
 void sound_destroy(struct sound *sound);
 
+/* MWS_AUDIO_PLAYBACK_DATA or MWS_AUDIO_PLAYBACK_CLOSE, on its way to the terminal. */
+struct sound_playback {
+	const struct mws_msg_audio_playback_open *format; /* of data */
+	const struct mws_msg *msg;
+};
+
+/* It emits each struct sound_playback. */
+struct wl_signal *sound_get_playback(struct sound *sound);
+
 /* In these, sound may be null. terminal is borrowed, and null when there is none. */
 void sound_attach(struct sound *sound, struct peer *terminal, uint32_t capabilities);
 void sound_set_link(struct sound *sound, const struct mws_msg_budget *budget);

@@ -293,7 +293,7 @@ enum MwsDetachReason {
 	MWS_DETACH_TAKEN_OVER = 2, /* another terminal has resumed the session */
 };
 
-/* Guests, which docs/guests.md specifies */
+/* Guests, which docs/protocol.md specifies */
 
 /* In a session, at once: guests, waiting ones included; and invitations that are still good. */
 #define MWS_MAX_GUESTS 16
@@ -311,6 +311,8 @@ enum MwsGuestState {
 	MWS_GUEST_UNANSWERED = 4,
 	MWS_GUEST_OWNER_LEFT = 5,
 	MWS_GUEST_WINDOWS_CLOSED = 6,
+	MWS_GUEST_NO_ROOM = 7,
+	MWS_GUEST_LEFT = 8,
 };
 
 enum MwsDecision {
@@ -318,6 +320,8 @@ enum MwsDecision {
 	MWS_DECIDE_VIEW = 1,
 	MWS_DECIDE_CONTROL = 2,
 	MWS_DECIDE_REMOVE = 3,
+	MWS_DECIDE_REFUSE = 4, /* removes a guest who is still waiting */
+	MWS_DECIDE_RECLAIM = 5, /* makes a viewer of a guest who has control */
 };
 
 /* Commands */

@@ -97,6 +97,11 @@ void display_attach(struct display *display, uint32_t seat_id, uint32_t capabili
 	display->impl->attach(display);
 }
 
+void display_announce(struct display *display)
+{
+	display->impl->attach(display);
+}
+
 void display_unplug(struct display *display)
 {
 	display->attached = false;

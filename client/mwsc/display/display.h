@@ -32,6 +32,8 @@ void display_set_courier(struct display *display, struct mws_courier *courier);
  */
 void display_attach(struct display *display, uint32_t seat_id, uint32_t capabilities,
 		    bool same_session);
+/* Tells the session again of the monitors, the windows' states and the seat. */
+void display_announce(struct display *display);
 /* The link is gone: nothing is sent until the next attachment. */
 void display_unplug(struct display *display);
 /* Shows in every window that the host is not answering. */

@@ -2,6 +2,7 @@
 
 #include "client/mwsc/display/chord.h"
 #include "protocol/transfer/courier.h"
+#include <string.h>
 #include <zstd.h>
 
 /* A copy reaches us a round trip after its key, by when the user may have turned elsewhere. */
@@ -105,6 +106,22 @@ void keyboard_leave(struct keyboard *keyboard)
 	keyboard->held_count = 0;
 }
 
+/* Only where guests can come: elsewhere these keys are the programs'. */
+static bool decide_on_guests(struct display *display, char letter)
+{
+	static const char letters[] = { [MWS_DECIDE_ADMIT] = 'y',
+					[MWS_DECIDE_REFUSE] = 'n',
+					[MWS_DECIDE_RECLAIM] = 'c',
+					[MWS_DECIDE_REMOVE] = 'x' };
+	const char *found = letter ? memchr(letters, letter, sizeof(letters)) : NULL;
+	if (!found || !(display->capabilities & MWS_CAP_SHARING))
+		return false;
+	display_send(display,
+		     &(struct mws_msg){ .type = MWS_GUEST_DECIDE,
+					.guest_decide.decision = found - letters });
+	return true;
+}
+
 static bool take_chord(struct keyboard *keyboard, uint32_t code)
 {
 	struct display *display = keyboard->input->display;
@@ -122,7 +139,7 @@ static bool take_chord(struct keyboard *keyboard, uint32_t code)
 			display,
 			&(struct mws_msg){ .type = MWS_WINDOW_CLOSE,
 					   .window_close = { keyboard->window_id, .kill = true } });
-	return letter == 'd' || letter == 'g' || letter == 'k';
+	return letter == 'd' || letter == 'g' || letter == 'k' || decide_on_guests(display, letter);
 }
 
 void keyboard_key(struct keyboard *keyboard, uint32_t code, bool down, uint32_t time_ms,
