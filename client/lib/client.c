@@ -80,6 +80,7 @@ void mws_client_send(struct mws_client *client, const struct mws_msg *msg)
 	if (mws_marks_take_due(&client->stay.marks, frame.stream, &writer, &mark))
 		mws_assoc_send(assoc, mark);
 	mws_assoc_send(assoc, frame);
+	mws_frame_wipe(frame);
 }
 
 static void send_request(void *data, const struct mws_msg *msg)
@@ -566,6 +567,7 @@ void mws_client_destroy(struct mws_client *client)
 	mws_key_login_destroy(client->key_login);
 	mws_dialer_destroy(client->dialer);
 	mws_stay_finish(&client->stay);
+	explicit_bzero(&client->scope, sizeof(client->scope));
 	free(client);
 }
 

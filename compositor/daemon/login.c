@@ -79,6 +79,7 @@ static void login_destroy(struct login *login)
 	visit_finish(&login->visit);
 	peer_destroy(login->peer);
 	wl_list_remove(&login->link);
+	explicit_bzero(&login->scope, sizeof(login->scope));
 	free(login);
 }
 
@@ -145,6 +146,7 @@ static void prepare_visit(struct login *login)
 	sound.capture &= !is_guest(login);
 	check_destroy(login->check);
 	login->check = NULL;
+	explicit_bzero(login->scope.binding, sizeof(login->scope.binding));
 	wl_event_source_timer_update(login->timer, 0);
 	int cap = login->logins->settings->max_bytes_per_s;
 	if (cap)
