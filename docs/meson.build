@@ -6,7 +6,7 @@ if with_portal
 	man_pages += ['mws-portal.8']
 endif
 if with_server
-	man_pages += ['mws-helpers.8', 'mwsctl.1', 'mwsd.8', 'mwsd.conf.5', 'mwsdm.8']
+	man_pages += ['mws-helpers.8', 'mws-label.8', 'mwsctl.1', 'mwsd.8', 'mwsd.conf.5', 'mwsdm.8']
 endif
 if with_apps
 	man_pages += ['mlogo.1']
