@@ -136,6 +136,8 @@ static uint32_t get_capabilities(const struct login *login)
 		return GUEST_CAPABILITIES;
 	return CAPABILITIES | (get_guest_policy(login->logins) ? MWS_CAP_SHARING : 0) |
 		mws_clipboard_capabilities(login->logins->settings->clipboard) |
+		mws_files_capabilities(login->logins->settings->files,
+				       login->logins->settings->clipboard) |
 		(login->logins->settings->gamepads ? MWS_CAP_GAMEPADS : 0);
 }
 
