@@ -5,6 +5,7 @@
 #include "protocol/transport/tls.h"
 #include "protocol/util/clock.h"
 #include "protocol/util/process.h"
+#include "protocol/util/secrets.h"
 #include <openssl/ssl.h>
 #include <signal.h>
 #include <stdlib.h>
@@ -46,6 +47,7 @@ static void answer(struct mws_channel *daemon, const struct ports *ports,
 int main(void)
 {
 	mws_log_init("mws-link", MWS_LOG_INFO);
+	mws_forbid_core_dumps();
 	signal(SIGPIPE, SIG_IGN);
 	struct mws_channel *daemon = mws_channel_create(PROCESS_PARENT_FD, MAX_DAEMON_BACKLOG);
 	struct mws_msg request;

@@ -238,6 +238,7 @@ static void read_daemon(struct relay *relay)
 	struct mws_frame frame;
 	while (!relay->closing && mws_channel_next(relay->daemon, &frame))
 		handle_daemon_frame(relay, frame);
+	mws_channel_wipe_taken(relay->daemon);
 }
 
 static void read_session(struct relay *relay)

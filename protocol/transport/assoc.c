@@ -135,6 +135,7 @@ void mws_assoc_destroy(struct mws_assoc *assoc)
 	mws_streams_destroy(assoc->streams);
 	mws_tls_destroy(assoc->tls);
 	mws_backlog_destroy(assoc->backlog);
+	explicit_bzero(&assoc->binding, sizeof(assoc->binding));
 	free(assoc);
 }
 
@@ -206,13 +207,13 @@ static void handle_sealed(struct mws_assoc *assoc, struct mws_sctp_message *mess
 	}
 	if (message->stream == MWS_STREAM_INPUT)
 		mws_backlog_note_input(assoc->backlog, mws_now_us());
+	struct mws_frame frame = { message->stream, { message->data, message->size } };
 	if (opening == MWS_OPENING_BROKEN)
 		end(assoc, MWS_ASSOC_FAILED, "a message was altered, or one before it is missing");
 	/* Other streams can overtake the client's proof of its key. They count for nothing. */
 	else if (opening == MWS_OPENED && assoc->secured)
-		assoc->listener->frame(
-			assoc->data,
-			(struct mws_frame){ message->stream, { message->data, message->size } });
+		assoc->listener->frame(assoc->data, frame);
+	mws_frame_wipe(frame);
 }
 
 static void handle_message(struct mws_assoc *assoc, struct mws_sctp_message *message)
