@@ -163,14 +163,15 @@ static void send_tls_output(struct mws_assoc *assoc)
 static bool install_secrets(struct mws_assoc *assoc)
 {
 	struct mws_secret from[2]; /* the client, the server */
-	for (uint8_t sender = 0; sender < 2; sender++)
-		if (!mws_tls_export(assoc->tls, "EXPORTER-mws-packet",
-				    (struct mws_bytes){ &sender, 1 }, &from[sender]))
-			return false;
-	assoc->streams = mws_streams_create(assoc->tls, assoc->is_client);
-	return mws_carrier_set_secrets(assoc->carrier, &from[!assoc->is_client],
-				       &from[assoc->is_client]) &&
-		assoc->streams &&
+	bool good = true;
+	for (uint8_t sender = 0; good && sender < 2; sender++)
+		good = mws_tls_export(assoc->tls, "EXPORTER-mws-packet",
+				      (struct mws_bytes){ &sender, 1 }, &from[sender]);
+	good = good &&
+		mws_carrier_set_secrets(assoc->carrier, &from[!assoc->is_client],
+					&from[assoc->is_client]);
+	explicit_bzero(from, sizeof(from));
+	return good && (assoc->streams = mws_streams_create(assoc->tls, assoc->is_client)) &&
 		mws_tls_export(assoc->tls, "EXPORTER-mws-binding", mws_text(""), &assoc->binding);
 }
 
