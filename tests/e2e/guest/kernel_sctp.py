@@ -131,15 +131,19 @@ def test_a_full_link_keeps_a_short_queue(either):
     """SCTP's own congestion control would fill this queue, which holds five seconds."""
     terminal = either.start()
     run(either.far, "tc qdisc add dev eth0 root netem delay 30ms rate 2mbit limit 1000")
-    mwsc = terminal.start("cat /dev/zero", stdout=subprocess.PIPE)
-    mwsc.stdout.read(500_000)
-    began, queued = time.monotonic(), []
-    for _ in range(15):
-        mwsc.stdout.read(100_000)
-        queued.append(json.loads(run(either.far, "tc -j -s qdisc ls dev eth0"))[0]["qlen"])
-    share = 1_500_000 * 8 / (time.monotonic() - began) / 2e6
-    mwsc.stdout.close()
-    print(f"share {share:.2f}, packets queued {queued}")
+    terminal.start("cat /dev/zero", stdout=subprocess.DEVNULL)
+
+    def look():
+        (queue,) = json.loads(run(either.far, "tc -j -s qdisc ls dev eth0"))
+        return SimpleNamespace(time=time.monotonic(), **queue)
+
+    eventually(lambda: look().bytes > 500_000, "the first of the data")
+    looks = [look()]
+    while looks[-1].time < looks[0].time + 15:
+        looks.append(look())
+    share = (looks[-1].bytes - looks[0].bytes) * 8 / (looks[-1].time - looks[0].time) / 2e6
+    queued = [each.qlen for each in looks]
+    print(f"share {share:.2f}, packets queued {statistics.median(queued)}, at most {max(queued)}")
     assert statistics.median(queued) < 50
     assert share > 0.4
 
@@ -187,7 +191,9 @@ def test_an_association_outlives_each_of_its_paths(site):
             run(network, "nft flush ruleset")
             drop(network, f"iifname {device}")
         for number in range(3):
+            began = time.monotonic()
             expect_echo(mwsc, f"{device} {number} " + "x" * 3000)
+            print(f"an echo without {device} took {time.monotonic() - began:.2f} s")
     mwsc.stdin.close()
     assert mwsc.finish() == 0
     assert not re.search("reconnect|lost", mwsc.err.text.removeprefix(words))
