@@ -33,7 +33,8 @@ SIGINT or SIGTERM stops *mwsd* and closes its connections. Sessions run on, and 
 next *mwsd* finds them; *mwsctl*(1) ends them.
 
 SIGHUP reads the configuration again, for the logins and sessions to come. If it
-has a mistake, the old one stays. *Port* and *ListenAddress* need a restart.
+has a mistake, the old one stays. *Port*, *ListenAddress* and *Transport* need a
+restart.
 
 # SERVING EVERY USER
 

@@ -75,7 +75,6 @@ static struct mws_finding check_name(const struct mws_target *target)
 			   lookup.count > 1 ? ", and more" : "");
 }
 
-/* Having seen the certificate, it goes no further: the host has been shown nothing of ours. */
 static bool handle_certificate(void *data, X509 *certificate)
 {
 	struct visit *visit = data;
@@ -93,8 +92,18 @@ static bool handle_certificate(void *data, X509 *certificate)
 		visit->of_key = mws_finding(
 			MWS_GRADE_NOTE, "%s is new here; check it with mwsd --fingerprint on %s",
 			key.text, target->host);
-	visit->reached = visit->done = true;
-	return false;
+	visit->reached = true;
+	return verdict != MWS_VERDICT_REFUSE;
+}
+
+static void handle_secured(void *data)
+{
+	struct visit *visit = data;
+	visit->done = true;
+}
+
+static void handle_frame(void *data, struct mws_frame frame)
+{
 }
 
 static void handle_ended(void *data, const struct mws_error *why)
@@ -113,8 +122,8 @@ static void handle_unreached(void *data, enum mws_assoc_end end, const char *rea
 
 static bool knock(struct visit *visit)
 {
-	static const struct mws_assoc_listener listener = { .verify = handle_certificate,
-							    .ended = handle_unreached };
+	static const struct mws_assoc_listener listener = { handle_certificate, handle_secured,
+							    handle_frame, handle_unreached };
 	const struct mws_target *target = &visit->options->target;
 	visit->dialer = mws_dialer_create(target, visit->device, &listener, visit, &visit->why);
 	while (visit->dialer && !visit->done) {

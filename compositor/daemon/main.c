@@ -116,9 +116,8 @@ static void run(struct daemon *daemon)
 		sources[i] =
 			wl_event_loop_add_signal(logins->loop, signals[i], handle_signal, daemon);
 
-	daemon->listener = listener_create(logins->loop, logins->settings->listen_address,
-					   logins->settings->port, logins->host, &listener_handlers,
-					   daemon, daemon->error);
+	daemon->listener = listener_start(logins->loop, logins->settings, logins->host,
+					  &listener_handlers, daemon, daemon->error);
 	daemon->failed = !daemon->listener;
 	while (daemon->listener && !daemon->stopping && !streams_are_done(&daemon->streams))
 		wl_event_loop_dispatch(logins->loop, -1);

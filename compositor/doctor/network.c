@@ -1,6 +1,7 @@
 /* Whether a terminal can reach mwsd, as far as can be told from this end. */
 #include "compositor/daemon/neighbour.h"
 #include "compositor/doctor/checks.h"
+#include "protocol/transport/stacks.h"
 #include "protocol/util/lines.h"
 #include <mws_protocol.h>
 #include <stdio.h>
@@ -65,9 +66,15 @@ struct mws_finding check_firewall(const struct patient *patient)
 /* Making a socket to find out would load the module. */
 struct mws_finding check_sctp(const struct patient *patient)
 {
-	return access("/proc/net/sctp", F_OK) == 0
-		? mws_finding(MWS_GRADE_OK, "the kernel has it, besides SCTP in UDP")
-		: mws_finding(MWS_GRADE_NOTE,
-			      "only in UDP, which is what terminals use unless told otherwise; for "
-			      "the kernel's own, run: modprobe sctp");
+	if (patient->settings.stacks == MWS_STACKS_UDP)
+		return mws_finding(MWS_GRADE_OK, "only in UDP, as mwsd.conf asks");
+	if (access("/proc/net/sctp", F_OK) == 0)
+		return mws_finding(MWS_GRADE_OK, "the kernel has its own");
+	if (patient->settings.stacks == MWS_STACKS_KERNEL)
+		return mws_finding(MWS_GRADE_FAILURE,
+				   "Transport asks for the kernel's, which is not loaded; run "
+				   "modprobe sctp, or remove that line from mwsd.conf");
+	return mws_finding(MWS_GRADE_NOTE,
+			   "only in UDP, which terminals prefer anyway; for the kernel's own too, "
+			   "run modprobe sctp and restart mwsd");
 }
