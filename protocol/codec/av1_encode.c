@@ -166,7 +166,7 @@ static int open_context(struct mws_av1_encoder *encoder, size_t usual_size)
 	bool ample = usual_size * 8 > AMPLE_BITS_PER_PIXEL * context->width * context->height;
 	mws_libav.av_dict_set(&options, "aom-params",
 			      ample ? AOM_PARAMS ":loopfilter-control=0" : AOM_PARAMS, 0);
-	int result = mws_libav.avcodec_open2(context, lib.codec, &options);
+	int result = mws_libav_open(context, lib.codec, &options);
 	mws_libav.av_dict_free(&options);
 	return result;
 }

@@ -137,7 +137,7 @@ static int open_context(struct mws_av1_hardware *hardware, size_t usual_size)
 	context->gop_size = context->keyint_min = KEY_INTERVAL;
 	AVDictionary *options = NULL;
 	mws_libav.av_dict_parse_string(&options, gpu.api->options, "=", ":", 0);
-	result = mws_libav.avcodec_open2(context, gpu.codec, &options);
+	result = mws_libav_open(context, gpu.codec, &options);
 	mws_libav.av_dict_free(&options);
 	return result;
 }

@@ -2,6 +2,7 @@
 
 #include <dlfcn.h>
 #include <pthread.h>
+#include <stdlib.h>
 
 struct mws_libav mws_libav;
 
@@ -25,6 +26,44 @@ bool mws_libav_load(struct mws_error *error)
 	pthread_once(&once, load_once);
 	*error = load_error;
 	return !load_error.text[0];
+}
+
+/*
+ * As it opens libaom, FFmpeg 7.1 frees the context's AVCPBProperties, and then writes to them.
+ * glibc's cache usually hands the same block straight back; any other allocator's heap is damaged.
+ * So we supply that block, and stand in for av_free to keep it until the write is past.
+ */
+static _Thread_local struct {
+	void *block;
+	bool freed;
+} spared;
+
+__attribute__((visibility("default"))) void av_free(void *ptr)
+{
+	if (ptr && ptr == spared.block)
+		spared.freed = true;
+	else
+		free(ptr);
+}
+
+int mws_libav_open(AVCodecContext *context, const AVCodec *codec, AVDictionary **options)
+{
+	size_t size = 0;
+	void *block = mws_libav.av_cpb_properties_alloc(&size);
+	if (!block ||
+	    !mws_libav.av_packet_side_data_add(&context->coded_side_data,
+					       &context->nb_coded_side_data,
+					       AV_PKT_DATA_CPB_PROPERTIES, block, size, 0)) {
+		free(block);
+		return AVERROR(ENOMEM);
+	}
+	spared.block = block;
+	spared.freed = false;
+	int result = mws_libav.avcodec_open2(context, codec, options);
+	spared.block = NULL;
+	if (spared.freed)
+		free(block);
+	return result;
 }
 
 bool mws_libav_fail(struct mws_error *error, const char *name, int code)

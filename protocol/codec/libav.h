@@ -10,6 +10,7 @@
 #define MWS_LIBAV_FUNCTIONS(X) \
 	X(av_buffer_ref) \
 	X(av_buffer_unref) \
+	X(av_cpb_properties_alloc) \
 	X(av_dict_free) \
 	X(av_dict_parse_string) \
 	X(av_dict_set) \
@@ -25,6 +26,7 @@
 	X(av_log_set_level) \
 	X(av_packet_alloc) \
 	X(av_packet_free) \
+	X(av_packet_side_data_add) \
 	X(av_strerror) \
 	X(avcodec_alloc_context3) \
 	X(avcodec_find_encoder_by_name) \
@@ -40,6 +42,8 @@ extern struct mws_libav {
 
 /* Fills in mws_libav, the first time. Any thread may call it. */
 bool mws_libav_load(struct mws_error *error);
+/* Use it in place of avcodec_open2. */
+int mws_libav_open(AVCodecContext *context, const AVCodec *codec, AVDictionary **options);
 /* Words one of its error codes, and returns false. */
 bool mws_libav_fail(struct mws_error *error, const char *name, int code);
 

@@ -1,5 +1,5 @@
 # Only the headers: libavcodec is loaded when video is first needed.
-avcodec = dependency('libavcodec', version: '>= 60').partial_dependency(compile_args: true)
+avcodec = dependency('libavcodec', version: '>= 60.31').partial_dependency(compile_args: true)
 
 codec_dependencies = [
 	wire,
@@ -15,6 +15,7 @@ codec_dependencies = [
 
 codec = declare_dependency(
 	dependencies: codec_dependencies,
+	link_args: '-Wl,--export-dynamic-symbol=av_free', # see libav.c
 	link_with: static_library(
 		'mws-codec',
 		'av1_decode.c',
