@@ -147,7 +147,7 @@ class Host:
             "PIPEWIRE_REMOTE": str(self.runtime / "pipewire-0"),
             "DBUS_SYSTEM_BUS_ADDRESS": f"unix:path={self.runtime}/system-bus",
         }
-        for name in ("MWS_DEBUG", "ASAN_OPTIONS", "UBSAN_OPTIONS"):
+        for name in ("MWS_DEBUG", "ASAN_OPTIONS", "TSAN_OPTIONS", "UBSAN_OPTIONS"):
             if name in os.environ:
                 self.env[name] = os.environ[name]
 
