@@ -10,6 +10,7 @@
 #include <sys/stat.h>
 #include <unistd.h>
 
+#define COUNTER "last-id"
 #define OPEN_FOLDER (O_RDONLY | O_DIRECTORY | O_CLOEXEC | O_NOFOLLOW)
 
 enum roster_kind roster_get_own_kind(void)
@@ -19,7 +20,7 @@ enum roster_kind roster_get_own_kind(void)
 
 enum roster_kind roster_get_kind(uint32_t session_id)
 {
-	return session_id % 2 ? ROSTER_PERSONAL : ROSTER_SYSTEM;
+	return session_id % 2 || getenv(ROSTER_JOB_VARIABLE) ? ROSTER_PERSONAL : ROSTER_SYSTEM;
 }
 
 static bool find_base(enum roster_kind kind, struct mws_path *path, struct mws_error *error)
@@ -27,6 +28,11 @@ static bool find_base(enum roster_kind kind, struct mws_path *path, struct mws_e
 	*path = (struct mws_path){ ROSTER_SYSTEM_FOLDER "/" };
 	if (kind == ROSTER_SYSTEM)
 		return true;
+	const char *job = getenv(ROSTER_JOB_VARIABLE);
+	if (job) {
+		*path = mws_path_format("%s/", job);
+		return true;
+	}
 	/* Several machines may share a home, and each would take the others' sockets for dead. */
 	char machine[65] = "", name[96];
 	int fd = open("/etc/machine-id", O_RDONLY | O_CLOEXEC);
@@ -135,7 +141,7 @@ uint32_t roster_take_id(struct mws_error *error)
 	int base = create_base(error);
 	if (base < 0)
 		return 0;
-	int fd = openat(base, "last-id", O_RDWR | O_CREAT | O_CLOEXEC | O_NOFOLLOW, 0600);
+	int fd = openat(base, COUNTER, O_RDWR | O_CREAT | O_CLOEXEC | O_NOFOLLOW, 0600);
 	uint32_t id = fd < 0 ? 0 : count_on(fd);
 	if (!id)
 		mws_fail(error, "cannot number the session: %s", strerror(errno));
@@ -143,4 +149,13 @@ uint32_t roster_take_id(struct mws_error *error)
 		close(fd);
 	close(base);
 	return id;
+}
+
+bool roster_count_from(uint32_t id, struct mws_error *error)
+{
+	struct mws_path base;
+	char text[16];
+	snprintf(text, sizeof(text), "%010u\n", id - 1);
+	return find_base(ROSTER_PERSONAL, &base, error) &&
+		mws_file_put(mws_path_format("%s" COUNTER, base.text).text, text, error);
 }
