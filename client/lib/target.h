@@ -1,6 +1,7 @@
 /* Whom to log in to, and how. */
 #pragma once
 
+#include "client/lib/usher.h"
 #include "protocol/sharing/invitation.h"
 #include "protocol/transport/stacks.h"
 #include <mws_protocol.h>
@@ -44,6 +45,7 @@ struct mws_target {
 	enum mws_access access;
 	enum mws_stacks stacks;
 	char *tunnel_command; /* for ssh or a proxy: a shell line that leads to mwsd --stdio */
+	struct mws_usher *usher; /* null, unless the command speaks before mwsd does */
 	enum mws_dane_policy dane_policy;
 	const char *dns_server, *dns_anchor_file; /* null for the system's */
 	const char *user;

@@ -287,6 +287,11 @@ static int64_t retry(struct connection *connection)
 {
 	if (connection->ended || connection->health == CONNECTION_WELL || !connection->token_size)
 		return MWS_NEVER;
+	const struct mws_usher *usher = connection->target.usher;
+	if (usher && *usher->verdict.text) {
+		end(connection, &usher->verdict);
+		return 0;
+	}
 	struct line *attached = find_attached(connection);
 	/* Not under the fingers of a user who is answering a question. */
 	int64_t give_up_us = attached || connection->asker ? MWS_NEVER : connection->give_up_us;
@@ -421,6 +426,8 @@ void connection_destroy(struct connection *connection)
 {
 	if (!connection)
 		return;
+	if (connection->target.usher)
+		connection->target.usher->is_last = true;
 	for (size_t i = 0; i < MWS_LENGTH(connection->lines); i++) {
 		struct line *line = &connection->lines[i];
 		struct pollfd fds[MWS_CLIENT_FD_COUNT];
