@@ -16,7 +16,10 @@ enum {
 	BATCH_PATIENCE_S = 30,
 	/* ssh may be asking for a password. */
 	INTERACTIVE_PATIENCE_S = 120,
+	/* Between two words to an usher. */
+	USHER_PATIENCE_S = 300,
 	EXIT_TIMEOUT_US = 250 * MWS_MS,
+	LAST_WORD_TIMEOUT_US = 3 * MWS_SECOND,
 	STATUS_NOT_FOUND = 127,
 };
 
@@ -28,7 +31,7 @@ struct mws_tunnel {
 	int64_t deadline_us;
 	struct mws_greeting_reader reader;
 	struct mws_greeting greeting;
-	bool greeted;
+	bool ushered, greeted;
 };
 
 static bool is_absent(int cause)
@@ -79,12 +82,16 @@ struct mws_tunnel *mws_tunnel_create(const struct mws_target *target, struct mws
 	}
 	tunnel->target = target;
 	tunnel->pid = -1;
+	struct mws_usher *usher = target->usher;
+	if (usher)
+		usher->starting(usher);
 	if (target->access == MWS_ACCESS_LOCAL) {
 		tunnel->patience_s = LOCAL_PATIENCE_S;
 		tunnel->fd = connect_locally(error);
 	} else {
 		tunnel->patience_s = target->batch ? BATCH_PATIENCE_S : INTERACTIVE_PATIENCE_S;
-		tunnel->fd = start_command(target->tunnel_command, &tunnel->pid, error);
+		tunnel->fd = start_command(usher ? usher->command : target->tunnel_command,
+					   &tunnel->pid, error);
 	}
 	tunnel->deadline_us = mws_now_us() + tunnel->patience_s * MWS_SECOND;
 	if (tunnel->fd >= 0)
@@ -93,18 +100,23 @@ struct mws_tunnel *mws_tunnel_create(const struct mws_target *target, struct mws
 	return NULL;
 }
 
-/* Waits a moment for the command. Returns its exit status, or -1 if it has none. */
-static int reap(struct mws_tunnel *tunnel)
+/* Waits for the command. Returns its exit status, or -1 if it has none. */
+static int reap(struct mws_tunnel *tunnel, int64_t timeout_us)
 {
 	struct pollfd exited = { .fd = pidfd_open(tunnel->pid, 0), .events = POLLIN };
-	mws_poll_until(&exited, 1, mws_now_us() + EXIT_TIMEOUT_US);
+	mws_poll_until(&exited, 1, mws_now_us() + timeout_us);
 	if (exited.fd >= 0)
 		close(exited.fd);
 	int status;
 	pid_t reaped = waitpid(tunnel->pid, &status, WNOHANG);
 	if (reaped)
 		tunnel->pid = -1;
-	return reaped > 0 && WIFEXITED(status) ? WEXITSTATUS(status) : -1;
+	if (reaped <= 0 || !WIFEXITED(status))
+		return -1;
+	struct mws_usher *usher = tunnel->target->usher;
+	if (usher)
+		usher->exited(usher, WEXITSTATUS(status));
+	return WEXITSTATUS(status);
 }
 
 void mws_tunnel_destroy(struct mws_tunnel *tunnel)
@@ -113,10 +125,13 @@ void mws_tunnel_destroy(struct mws_tunnel *tunnel)
 		return;
 	if (tunnel->fd >= 0)
 		close(tunnel->fd);
+	const struct mws_usher *usher = tunnel->target->usher;
+	if (usher && usher->is_last && tunnel->pid >= 0)
+		reap(tunnel, LAST_WORD_TIMEOUT_US);
 	static const int signals[] = { 0, SIGTERM, SIGKILL };
 	for (size_t i = 0; i < MWS_LENGTH(signals) && tunnel->pid >= 0; i++) {
 		kill(tunnel->pid, signals[i]);
-		reap(tunnel);
+		reap(tunnel, EXIT_TIMEOUT_US);
 	}
 	free(tunnel);
 }
@@ -135,7 +150,7 @@ static bool explain_end(struct mws_tunnel *tunnel, struct mws_error *error)
 {
 	if (tunnel->pid < 0)
 		return mws_fail(error, "mwsd turned us away; see its log");
-	int status = reap(tunnel);
+	int status = reap(tunnel, EXIT_TIMEOUT_US);
 	if (status == STATUS_NOT_FOUND && tunnel->target->access == MWS_ACCESS_SSH)
 		return mws_fail(
 			error,
@@ -147,6 +162,26 @@ static bool explain_end(struct mws_tunnel *tunnel, struct mws_error *error)
 			   status);
 }
 
+static bool is_in_time(const struct mws_tunnel *tunnel, struct mws_error *error)
+{
+	return mws_now_us() < tunnel->deadline_us ||
+		mws_fail(error, "no answer from mwsd in %d seconds", tunnel->patience_s);
+}
+
+static bool read_for_usher(struct mws_tunnel *tunnel, struct mws_error *error)
+{
+	struct mws_usher *usher = tunnel->target->usher;
+	enum mws_usher_progress progress = usher->read(usher, tunnel->fd, error);
+	if (progress == MWS_USHER_CUT_OFF)
+		return explain_end(tunnel, error);
+	if (progress == MWS_USHER_SILENT)
+		return is_in_time(tunnel, error);
+	tunnel->patience_s = USHER_PATIENCE_S;
+	tunnel->deadline_us = mws_now_us() + tunnel->patience_s * MWS_SECOND;
+	tunnel->ushered = progress == MWS_USHER_DONE;
+	return progress != MWS_USHER_FAILED;
+}
+
 static bool read_greeting(struct mws_tunnel *tunnel, struct mws_error *error)
 {
 	enum mws_greeting_state state =
@@ -154,8 +189,7 @@ static bool read_greeting(struct mws_tunnel *tunnel, struct mws_error *error)
 	if (state == MWS_GREETING_CUT_OFF)
 		return explain_end(tunnel, error);
 	if (state == MWS_GREETING_INCOMPLETE)
-		return mws_now_us() < tunnel->deadline_us ||
-			mws_fail(error, "no answer from mwsd in %d seconds", tunnel->patience_s);
+		return is_in_time(tunnel, error);
 	return tunnel->greeted = state == MWS_GREETING_READ;
 }
 
@@ -164,7 +198,8 @@ bool mws_tunnel_read(struct mws_tunnel *tunnel, struct mws_error *error)
 	static const char *const ways[] = { [MWS_ACCESS_LOCAL] = "its local socket",
 					    [MWS_ACCESS_SSH] = "ssh",
 					    [MWS_ACCESS_PROXY] = "the proxy command" };
-	return read_greeting(tunnel, error) ||
+	bool is_for_usher = tunnel->target->usher && !tunnel->ushered;
+	return (is_for_usher ? read_for_usher : read_greeting)(tunnel, error) ||
 		mws_fail(error, "cannot reach %s through %s: %s", tunnel->target->host,
 			 ways[tunnel->target->access], error->text);
 }

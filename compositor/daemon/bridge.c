@@ -82,7 +82,7 @@ static bool detach(int log, struct mws_error *error)
 	return good;
 }
 
-static bool join(int stream, int log, off_t log_start, struct mws_error *error)
+bool bridge_join(int stream, struct mws_error *error)
 {
 	static int shared; /* the thread outlasts this call */
 	shared = stream;
@@ -92,11 +92,16 @@ static bool join(int stream, int log, off_t log_start, struct mws_error *error)
 	if (result)
 		return mws_fail(error, "cannot start a thread: %s", strerror(result));
 	pthread_detach(thread);
-	if (copy(stream, STDOUT_FILENO))
+	return copy(stream, STDOUT_FILENO) || mws_fail(error, "cannot serve this terminal");
+}
+
+static bool join(int stream, int log, off_t log_start, struct mws_error *error)
+{
+	if (bridge_join(stream, error))
 		return true;
 	lseek(log, log_start, SEEK_SET);
 	copy(log, STDERR_FILENO);
-	return mws_fail(error, "cannot serve this terminal");
+	return false;
 }
 
 bool bridge_fork(int *stream, struct mws_error *error)

@@ -11,3 +11,5 @@
  * with -1 there.
  */
 bool bridge_fork(int *stream, struct mws_error *error);
+/* The parent's part alone: copies both ways until the stream ends. False if nothing came of it. */
+bool bridge_join(int stream, struct mws_error *error);
