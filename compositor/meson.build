@@ -206,6 +206,17 @@ executable(
 
 executable('mws-label', 'label/main.c', dependencies: toolkit, install: true, install_dir: helper_dir)
 
+subdir('slurm')
+
+executable(
+	'mws-slurm',
+	slurm_sources,
+	c_args: '-DMWS_BIN_DIR_FROM_HELPERS="@0@"'.format(bin_dir_from_helpers),
+	dependencies: slurm_dependencies,
+	install: true,
+	install_dir: helper_dir,
+)
+
 subdir('render')
 
 executable(

@@ -1,5 +1,6 @@
 /* mwsc: runs a command on a workstation, and shows its windows here. */
 #include "client/lib/client.h"
+#include "client/mwsc/cluster/cluster.h"
 #include "client/mwsc/command.h"
 #include "client/mwsc/doctor.h"
 #include "client/mwsc/enroll.h"
@@ -80,6 +81,8 @@ static int act(const struct options *options, struct mws_error *failure)
 	else if (options->enroll)
 		status = enroll_run(&options->target, line, failure) ? EXIT_SUCCESS
 								     : COMMAND_STATUS_FAILED;
+	else if (options->uses_slurm)
+		status = cluster_run(options, &device, run, failure);
 	else
 		status = run(options, &device, failure);
 	mws_identity_finish(&device);

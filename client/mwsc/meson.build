@@ -5,6 +5,9 @@ mwsc_parts = declare_dependency(
 	link_with: static_library(
 		'mwsc-parts',
 		'choice.c',
+		'cluster/cluster.c',
+		'cluster/news.c',
+		'cluster/sbatch.c',
 		'command.c',
 		'connection.c',
 		'desk/desk.c',

@@ -54,6 +54,7 @@ const char options_usage[] =
 	"      --stats            print figures for the link, picture and sound each second\n"
 	"      --screenshot FILE  save the first window as a PNG, and end the session\n"
 	"      --ssh              go through ssh, to a host where no mwsd need be running\n"
+	"      --slurm[=OPTIONS]  the host is a cluster's login node; OPTIONS are sbatch's\n"
 	"      --proxy-command CMD  go through CMD, which leads to mwsd --stdio\n"
 	"      --enroll           use ssh once to make this device and the host known\n"
 	"      --doctor [--json]  check each step of the way to the host\n"
@@ -93,6 +94,7 @@ static const struct mws_config_key keys[] = {
 	{ "ProxyCommand", MWS_CONFIG_LINE, AT(proxy_command) },
 	{ "ReconnectTime", MWS_CONFIG_SECONDS, AT(reconnect_s), .max = 365 * DAY_S },
 	{ "RemoteProgram", MWS_CONFIG_LINE, AT(remote_program) },
+	{ "SlurmOptions", MWS_CONFIG_LINE, AT(slurm_options) },
 	{ "SoundBuffer", MWS_CONFIG_NUMBER, AT(sound_buffer_ms), .max = MWS_MAX_AUDIO_MARGIN_MS },
 	{ "SoundFormat", MWS_CONFIG_CHOICE, AT(sound_format),
 	  CHOICES("auto", "s16", "s24", "f32", "opus") },
@@ -103,6 +105,7 @@ static const struct mws_config_key keys[] = {
 	  CHOICES("ask", "accept-new", "yes") },
 	{ "Transport", MWS_CONFIG_CHOICE, AT(stacks), CHOICES(MWS_STACKS_NAMES) },
 	{ "User", MWS_CONFIG_TEXT, AT(user) },
+	{ "UseSlurm", MWS_CONFIG_CHOICE, AT(use_slurm), CHOICES("no", "yes") },
 	{ "UseSSH", MWS_CONFIG_CHOICE, AT(use_ssh), CHOICES("no", "yes") },
 	{ "VerifyHostKeyDNS", MWS_CONFIG_CHOICE, AT(dane_policy), CHOICES("no", "yes", "require") },
 	{ 0 },
@@ -124,6 +127,7 @@ enum {
 	OPTION_APP,
 	OPTION_JOIN,
 	OPTION_SSH,
+	OPTION_SLURM,
 	OPTION_PROXY_COMMAND,
 	OPTION_ENROLL,
 	OPTION_DOCTOR,
@@ -155,6 +159,7 @@ static const struct option long_options[] = {
 	{ "app", required_argument, NULL, OPTION_APP },
 	{ "join", required_argument, NULL, OPTION_JOIN },
 	{ "ssh", no_argument, NULL, OPTION_SSH },
+	{ "slurm", optional_argument, NULL, OPTION_SLURM },
 	{ "proxy-command", required_argument, NULL, OPTION_PROXY_COMMAND },
 	{ "enroll", no_argument, NULL, OPTION_ENROLL },
 	{ "doctor", no_argument, NULL, OPTION_DOCTOR },
@@ -251,6 +256,8 @@ static void note_way_back(struct options *options, int option)
 {
 	if (option == OPTION_SSH)
 		add_to_way_back(options, "--ssh", NULL);
+	else if (option == OPTION_SLURM)
+		add_to_way_back(options, "--slurm", NULL);
 	else if (option == OPTION_PROXY_COMMAND)
 		add_to_way_back(options, "--proxy-command", optarg);
 	else if (option < OPTION_ENCODING && strchr("hlpiFo", option))
@@ -271,6 +278,12 @@ static bool apply_option(struct options *options, struct arguments *arguments, i
 	case OPTION_ENROLL:
 		options->enroll |= option == OPTION_ENROLL;
 		return ask_for_access(arguments, MWS_ACCESS_SSH, error);
+	case OPTION_SLURM:
+		if (options->uses_slurm)
+			return mws_fail(error, "give --slurm once, with all of sbatch's options");
+		options->uses_slurm = true;
+		options->slurm_options = optarg;
+		return true;
 	case OPTION_PROXY_COMMAND:
 		return ask_for_access(arguments, MWS_ACCESS_PROXY, error) &&
 			mws_config_set(&options->config, "ProxyCommand", optarg, error);
@@ -421,13 +434,19 @@ static bool set_access(struct options *options, const struct arguments *argument
 	target->dns_anchor_file = values->dns_anchor_file;
 	bool has_proxy = values->proxy_command && strcmp(values->proxy_command, "none") != 0;
 	target->access = arguments->access;
+	if (options->uses_slurm && target->access != MWS_ACCESS_DIRECT)
+		return mws_fail(
+			error, "--slurm goes with none of -l, --ssh, --proxy-command and --enroll");
+	options->uses_slurm |= values->use_slurm && target->access == MWS_ACCESS_DIRECT;
+	if (options->uses_slurm)
+		target->access = MWS_ACCESS_SSH;
 	if (target->access == MWS_ACCESS_DIRECT || target->access == MWS_ACCESS_PROXY)
 		target->access = has_proxy ? MWS_ACCESS_PROXY
 			: values->use_ssh  ? MWS_ACCESS_SSH
 					   : MWS_ACCESS_DIRECT;
 	if (target->access == MWS_ACCESS_DIRECT || target->access == MWS_ACCESS_LOCAL)
 		return true;
-	struct route_ssh ssh = {
+	options->ssh = (struct route_ssh){
 		.command = values->ssh_command ? values->ssh_command : "ssh",
 		.remote_program = values->remote_program ? values->remote_program : "mwsd",
 		.user = ssh_user,
@@ -438,8 +457,8 @@ static bool set_access(struct options *options, const struct arguments *argument
 	snprintf(enroll, sizeof(enroll), "--enroll -p %u", target->port);
 	target->tunnel_command = target->access == MWS_ACCESS_PROXY
 		? route_make_proxy_line(values->proxy_command, target, error)
-		: route_make_ssh_line(&ssh, target, options->enroll ? enroll : "--stdio -p 0",
-				      error);
+		: route_make_ssh_line(&options->ssh, target,
+				      options->enroll ? enroll : "--stdio -p 0", error);
 	return target->tunnel_command;
 }
 

@@ -3,6 +3,7 @@
 
 #include "client/lib/sound.h"
 #include "client/lib/target.h"
+#include "client/mwsc/route.h"
 #include "protocol/util/config.h"
 #include "protocol/wire/app_id.h"
 
@@ -45,6 +46,9 @@ struct options {
 	bool enroll, doctor; /* in place of running anything */
 	/* The rest is complete only for OPTIONS_RUN. */
 	struct mws_target target;
+	struct route_ssh ssh;
+	bool uses_slurm;
+	const char *slurm_options; /* those on the command line, or null */
 	char *command; /* null if none was given */
 	enum options_errand errand;
 	uint32_t session_id; /* 0 if none was given */
@@ -68,9 +72,10 @@ struct options {
 		struct mws_config_list identity_files;
 		int max_bytes_per_s;
 		char *proxy_command, *ssh_command, *remote_program, *dns_server, *dns_anchor_file;
+		char *slurm_options;
 		int reconnect_s;
 		int speaker, microphone, sound_format, sound_buffer_ms;
-		int use_ssh, dane_policy, stacks;
+		int use_ssh, use_slurm, dane_policy, stacks;
 		int port, host_policy, batch, encoding, quality, clipboard;
 		int open_links, gamepads;
 		int files, trusts_files;

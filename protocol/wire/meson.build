@@ -14,6 +14,7 @@ wire = declare_dependency(
 		'record.c',
 		'session_entry.c',
 		'session_table.c',
+		'slurm_report.c',
 		'spec.c',
 		dependencies: util,
 	),
