@@ -105,15 +105,16 @@ char *jobs_list(struct mws_error *error)
 	return output.text;
 }
 
-void jobs_find_place(struct mws_slurm_report *job)
+uint32_t jobs_find_place(const struct mws_slurm_report *job)
 {
+	char *argv[] = { SQUEUE,        "--states=PENDING",     "--sort=-p,i", "--format=%A",
+			 "--partition", (char *)job->partition, NULL };
 	struct tool_output output;
 	struct mws_error ignored;
-	if (tool_run((char *[]){ SQUEUE, "--states=PENDING", "--sort=-p,i", "--format=%A",
-				 "--partition", job->partition, NULL },
-		     &output, &ignored))
-		output_find_place(output.text, job);
+	uint32_t place =
+		tool_run(argv, &output, &ignored) ? output_find_place(output.text, job->id) : 0;
 	free(output.text);
+	return place;
 }
 
 bool jobs_enter(const struct mws_slurm_report *job, char *verb, struct tool_output *output,

@@ -15,8 +15,8 @@ bool jobs_cancel(uint32_t id, struct mws_error *error);
 bool jobs_look_up(uint32_t id, struct mws_slurm_report *job, struct mws_error *error);
 /* Those that have not ended, newest first, for output_next_job. The caller frees it. */
 char *jobs_list(struct mws_error *error);
-/* Leaves the job as it is if Slurm does not answer. */
-void jobs_find_place(struct mws_slurm_report *job);
+/* Among those that wait for its partition. 0 if Slurm does not say. */
+uint32_t jobs_find_place(const struct mws_slurm_report *job);
 
 /* Runs `mws-slurm VERB ID` on the job's node, as tool_run does. */
 bool jobs_enter(const struct mws_slurm_report *job, char *verb, struct tool_output *output,

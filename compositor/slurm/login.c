@@ -44,21 +44,20 @@ static int64_t next_look_us(int64_t began_us)
 }
 
 struct place {
-	struct mws_slurm_report known;
+	uint32_t number;
 	int64_t due_us;
 };
 
 static void add_place(struct mws_slurm_report *job, struct place *place, int64_t began_us)
 {
 	int64_t now_us = mws_now_us();
-	if (now_us >= place->due_us) {
-		place->known = *job;
-		jobs_find_place(&place->known);
+	/* Without a reason, the scheduler has yet to look at the job, and may start it at once. */
+	if (now_us >= place->due_us && *job->reason) {
+		place->number = jobs_find_place(job);
 		place->due_us = now_us +
 			MWS_CLAMP((now_us - began_us) / 2, MIN_PLACE_PAUSE_US, MAX_PLACE_PAUSE_US);
 	}
-	job->place = place->known.place;
-	job->queue_length = place->known.queue_length;
+	job->place = place->number;
 }
 
 /* Until the job runs or never will; false if the terminal goes first. It outlasts Slurm's faults.
@@ -66,7 +65,7 @@ static void add_place(struct mws_slurm_report *job, struct place *place, int64_t
 static bool await_start(struct mws_slurm_report *job, int signal_fd)
 {
 	int64_t began_us = mws_now_us();
-	struct place place = { .due_us = began_us + MIN_PLACE_PAUSE_US };
+	struct place place = { 0 };
 	while (output_get_stage(job) < OUTPUT_RUNNING) {
 		tell(MWS_SLURM_WAITING, job);
 		if (!rest(signal_fd, next_look_us(began_us)))

@@ -104,15 +104,12 @@ static const char *next_line(const char *text)
 	return text + (*text != '\0');
 }
 
-void output_find_place(const char *text, struct mws_slurm_report *job)
+uint32_t output_find_place(const char *text, uint32_t id)
 {
-	job->place = job->queue_length = 0;
-	for (; *text; text = next_line(text)) {
-		uint32_t id = read_number(text, "\n");
-		job->queue_length += id != 0;
-		if (id == job->id && !job->place)
-			job->place = job->queue_length;
-	}
+	for (uint32_t place = 1; *text; text = next_line(text), place++)
+		if (read_number(text, "\n") == id)
+			return place;
+	return 0;
 }
 
 /* A site's wrapper or filter may print lines of its own. */

@@ -20,8 +20,8 @@ enum output_stage {
 bool output_next_job(char **text, struct mws_slurm_report *job);
 enum output_stage output_get_stage(const struct mws_slurm_report *job);
 
-/* text has the ids of waiting jobs, one a line, with the next to start first. */
-void output_find_place(const char *text, struct mws_slurm_report *job);
+/* text has the ids of waiting jobs, one a line, with the next to start first. 0 if absent. */
+uint32_t output_find_place(const char *text, uint32_t id);
 /* From sbatch --parsable. 0 if there is none. */
 uint32_t output_read_submitted(const char *text);
 /* A command's standard error as one line, less what says only who is speaking. */

@@ -29,8 +29,8 @@ void mws_slurm_report_write(const struct mws_slurm_report *report, struct mws_wr
 {
 	uint8_t space[MWS_SLURM_REPORT_MAX_SIZE - 2];
 	struct mws_writer fields = { .data = space, .capacity = sizeof(space) };
-	const uint32_t numbers[] = { report->news,    report->id,    report->left_s,
-				     report->start_s, report->place, report->queue_length };
+	const uint32_t numbers[] = { report->news, report->id, report->left_s, report->start_s,
+				     report->place };
 	const char *texts[] = { report->state, report->node, report->partition, report->reason };
 	for (size_t i = 0; i < MWS_LENGTH(numbers); i++)
 		mws_write_uint(&fields, 4, numbers[i]);
@@ -55,7 +55,6 @@ static bool unpack(struct mws_slurm_report *report, struct mws_reader *fields)
 	report->left_s = mws_read_uint(fields, 4);
 	report->start_s = mws_read_uint(fields, 4);
 	report->place = mws_read_uint(fields, 4);
-	report->queue_length = mws_read_uint(fields, 4);
 	read_text(fields, report->state, sizeof(report->state));
 	read_text(fields, report->node, sizeof(report->node));
 	read_text(fields, report->partition, sizeof(report->partition));

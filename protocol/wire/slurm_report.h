@@ -25,7 +25,7 @@ struct mws_slurm_report {
 	uint32_t id;
 	uint32_t left_s;
 	uint32_t start_s; /* since 1970; for a job that waits, Slurm's estimate */
-	uint32_t place, queue_length;
+	uint32_t place; /* in the queue, from 1 */
 	char state[32], node[128], partition[128], reason[400];
 	struct mws_session_entry session;
 };

@@ -37,17 +37,25 @@ static void describe_wait(const struct mws_slurm_report *job, struct mws_error *
 {
 	bool is_queued = strcmp(job->state, "PENDING") == 0;
 	if (job->place)
-		mws_fail(line, "job %u is number %u of %u in the queue for %s", job->id, job->place,
-			 job->queue_length, job->partition);
+		mws_fail(line, "job %u is number %u in the queue for %s", job->id, job->place,
+			 job->partition);
 	else
 		mws_fail(line, "job %u is %s", job->id,
 			 is_queued ? "queued" : name_state(job).text);
-	/* Until the place is known, the line would only have to be said again. */
-	if (*job->reason && (job->place || !is_queued || !*job->partition))
+	if (*job->reason)
 		mws_fail(line, "%s (%s)", line->text, job->reason);
 	if (job->place && job->start_s)
 		mws_fail(line, "%s; Slurm expects it to start by %s", line->text,
 			 mws_time_format(job->start_s, false).text);
+}
+
+/* A job keeps the reason for which it last waited, and an everyday one is not why it ended. */
+static void describe_end(const struct mws_slurm_report *job, struct mws_error *line)
+{
+	bool has_reason = *job->reason && strcmp(job->reason, "Priority") != 0 &&
+		strcmp(job->reason, "Resources") != 0;
+	mws_fail(line, "job %u %s (%s%s%s)", job->id, mws_slurm_describe_end(job->state),
+		 job->state, has_reason ? ", " : "", has_reason ? job->reason : "");
 }
 
 struct mws_error news_describe(const struct mws_slurm_report *job, const char *host)
@@ -61,8 +69,7 @@ struct mws_error news_describe(const struct mws_slurm_report *job, const char *h
 	else if (job->news != MWS_SLURM_OVER)
 		mws_fail(&line, "%s says: %s", host, job->reason);
 	else if (*job->state)
-		mws_fail(&line, "job %u %s (%s%s%s)", job->id, mws_slurm_describe_end(job->state),
-			 job->state, *job->reason ? ", " : "", job->reason);
+		describe_end(job, &line);
 	else
 		mws_fail(&line, "there is no session %u on %s", job->id, host);
 	return line;
