@@ -81,7 +81,7 @@ static int act(const struct options *options, struct mws_error *failure)
 	else if (options->enroll)
 		status = enroll_run(&options->target, line, failure) ? EXIT_SUCCESS
 								     : COMMAND_STATUS_FAILED;
-	else if (options->uses_slurm)
+	else if (options->uses_slurm && !options->doctor)
 		status = cluster_run(options, &device, run, failure);
 	else
 		status = run(options, &device, failure);
