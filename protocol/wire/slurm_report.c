@@ -68,7 +68,7 @@ enum mws_slurm_progress mws_slurm_reader_add(struct mws_slurm_reader *reader, ui
 {
 	if (reader->matched < MARK_SIZE) {
 		reader->matched =
-			byte == MARK[reader->matched] ? reader->matched + 1 : byte == '\n';
+			(char)byte == MARK[reader->matched] ? reader->matched + 1 : byte == '\n';
 		if (++reader->skipped <= MWS_SLURM_MAX_NOISE + MARK_SIZE)
 			return MWS_SLURM_INCOMPLETE;
 		mws_fail(error, "there is no word of Slurm in %d bytes", MWS_SLURM_MAX_NOISE);

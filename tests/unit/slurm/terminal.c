@@ -83,15 +83,15 @@ static void test_a_report_is_found_behind_a_login_scripts_words(void **state)
 {
 	uint8_t space[2 * MWS_SLURM_REPORT_MAX_SIZE];
 	struct mws_writer stream = { .data = space, .capacity = sizeof(space) };
-	struct mws_slurm_report got,
-		sent = { .news = MWS_SLURM_LISTED,
-			 .id = 12,
-			 .left_s = 60,
-			 .start_s = 5,
-			 .place = 3,
-			 .state = "RUNNING",
-			 .node = "n\033]2;x\a",
-			 .session = { .id = 12, .command = "foot" } };
+	struct mws_slurm_report got = { 0 };
+	struct mws_slurm_report sent = { .news = MWS_SLURM_LISTED,
+					 .id = 12,
+					 .left_s = 60,
+					 .start_s = 5,
+					 .place = 3,
+					 .state = "RUNNING",
+					 .node = "n\033]2;x\a",
+					 .session = { .id = 12, .command = "foot" } };
 	memset(sent.reason, 'r', sizeof(sent.reason) - 1);
 	mws_write_bytes(&stream, mws_text("Welcome\n\nMWS1-SLU"));
 	mws_slurm_report_write(&sent, &stream);
