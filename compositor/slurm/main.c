@@ -6,6 +6,7 @@
 #include "compositor/slurm/login.h"
 #include "compositor/slurm/step.h"
 #include "compositor/slurm/tell.h"
+#include "protocol/util/secrets.h"
 #include <signal.h>
 #include <stdlib.h>
 #include <string.h>
@@ -20,6 +21,7 @@ static int conclude(bool good, const struct mws_error *error)
 int main(int argc, char **argv)
 {
 	mws_log_init("mws-slurm", MWS_LOG_INFO);
+	mws_forbid_core_dumps(); /* a ticket passes through */
 	/* A terminal that goes away must not take us with it before its job is withdrawn. */
 	signal(SIGPIPE, SIG_IGN);
 	signal(SIGCHLD, SIG_DFL);
