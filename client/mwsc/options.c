@@ -489,7 +489,9 @@ bool options_init(struct options *options, int argc, char **argv, struct mws_err
 				     .values = { .reconnect_s = DAY_S, .speaker = true } };
 	struct arguments arguments = { 0 };
 	if (!parse_arguments(options, &arguments, argc, argv, error))
-		return false;
+		return options->uses_slurm && !options->slurm_options &&
+			mws_fail(error, "%s; sbatch's options are written --slurm='OPTIONS'",
+				 error->text);
 	if (options->action != OPTIONS_RUN)
 		return true;
 	options->menu.names = argv + optind;
