@@ -24,7 +24,8 @@ static struct id_text format_id(uint32_t id)
 static bool name_log(struct mws_path *pattern, struct mws_error *error)
 {
 	struct mws_path log;
-	if (!mws_path_in_state(&log, JOBS_LOG, error) || !mws_path_make_parents(log.text, error))
+	if (!mws_path_in_state(&log, MWS_SLURM_LOG, error) ||
+	    !mws_path_make_parents(log.text, error))
 		return false;
 	*pattern = (struct mws_path){ "" };
 	for (size_t i = 0, size = 0; log.text[i] && size + 2 < sizeof(pattern->text); i++) {

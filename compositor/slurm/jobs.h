@@ -4,9 +4,6 @@
 #include "compositor/slurm/output.h"
 #include "compositor/slurm/tool.h"
 
-/* In the user's state folder: the output of every job. */
-#define JOBS_LOG "job.log"
-
 /* options are the user's, and end in null. Returns the job's id, or 0. */
 uint32_t jobs_submit(char *const *options, struct mws_error *error);
 bool jobs_cancel(uint32_t id, struct mws_error *error);

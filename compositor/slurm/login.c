@@ -112,13 +112,13 @@ static int enter(struct mws_slurm_report *job, char *verb)
 	tell(MWS_SLURM_STARTED, job);
 	struct mws_error complaint, error;
 	bool good = jobs_enter(job, verb, NULL, &complaint);
-	if (jobs_look_up(job->id, job, &error) && output_get_stage(job) >= OUTPUT_ENDING) {
+	if (jobs_look_up(job->id, job, &error))
 		await_end(job);
-		return mws_slurm_state_to_status(job->state);
-	}
-	if (!good)
+	bool is_over = output_get_stage(job) >= OUTPUT_ENDING;
+	/* Where Slurm has ended the job, srun only says so at length. */
+	if (!good && (!is_over || strcmp(job->state, "COMPLETED") == 0))
 		mws_log(MWS_LOG_ERROR, "job %u on %s: %s", job->id, job->node, complaint.text);
-	return good ? EXIT_SUCCESS : EXIT_FAILURE;
+	return is_over ? mws_slurm_state_to_status(job->state) : good ? EXIT_SUCCESS : EXIT_FAILURE;
 }
 
 int login_start(char *const *options)

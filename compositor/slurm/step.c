@@ -3,7 +3,6 @@
 #include "compositor/daemon/bridge.h"
 #include "compositor/ipc/roster.h"
 #include "compositor/monitor/runtime_dir.h"
-#include "compositor/slurm/jobs.h"
 #include "compositor/slurm/keeper.h"
 #include "compositor/slurm/tell.h"
 #include "protocol/trust/local_socket.h"
@@ -101,7 +100,7 @@ int step_join(uint32_t id, bool is_new)
 	tell(MWS_SLURM_DONE, NULL);
 	if (bridge_join(stream, &error))
 		return EXIT_SUCCESS;
-	mws_log(MWS_LOG_ERROR, "%s; see ~/.local/state/mws/" JOBS_LOG, error.text);
+	mws_log(MWS_LOG_ERROR, "%s; see " MWS_SLURM_LOG_PATH, error.text);
 	return EXIT_FAILURE;
 }
 

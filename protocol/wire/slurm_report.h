@@ -6,6 +6,9 @@
 #define MWS_SLURM_REPORT_MAX_SIZE 2048
 /* What login scripts may print before a report. */
 #define MWS_SLURM_MAX_NOISE 65536
+/* In the user's state folder: the output of every job. */
+#define MWS_SLURM_LOG "job.log"
+#define MWS_SLURM_LOG_PATH "~/.local/state/mws/" MWS_SLURM_LOG
 /* The time left to a job that has no limit. */
 #define MWS_SLURM_UNLIMITED UINT32_MAX
 

@@ -4,6 +4,7 @@ import contextlib
 import json
 import os
 import re
+import shutil
 import signal
 import subprocess
 
@@ -23,6 +24,8 @@ WHERE = "echo $SLURM_JOB_ID $(hostname) $(ip -o -4 address show eth0)"
 
 @pytest.fixture
 def cluster(site, sandbox):
+    if not shutil.which("slurmctld", path="/usr/sbin"):
+        pytest.skip("Slurm is not installed; run contrib/test --long")
     with contextlib.closing(Cluster(site)) as opened:
         yield opened
 
@@ -97,6 +100,9 @@ def test_sessions_are_started_detached_resumed_and_ended_across_nodes(cluster):
     assert re.fullmatch(r"1 +detached +n1 +1h\d\dm +1 +foot sh", table[2])
     several = run(cluster, "--slurm", "--resume", "-o", "BatchMode=yes", "xavier")
     assert_fails(several, "several sessions")
+    answer = {"SSH_ASKPASS": laptop.write("askpass", "#!/bin/sh\necho 1\n", mode=0o700)}
+    run(cluster, "--slurm", "--resume", "--screenshot=1.png", "xavier", env=answer, check=True)
+    assert (laptop.home / "1.png").exists()
 
     def resume(node, *argv):
         mwsc = laptop.start(*argv)
@@ -185,6 +191,10 @@ def test_a_session_outlives_its_link_and_the_controller_but_not_its_job(cluster)
         os.kill(pid, signal.SIGKILL)
         mwsc.err.expect("reconnected to xavier")
         assert_echoes(mwsc, victim)
+    cluster.slurm("scontrol", "suspend", mwsc.job)
+    mwsc.err.expect(f"job {mwsc.job} is suspended")
+    cluster.slurm("scontrol", "resume", mwsc.job)
+    assert_echoes(mwsc, "woken")
     cluster.controller.stop()
     assert_echoes(mwsc, "unwatched")
     cluster.start_controller()
@@ -195,7 +205,37 @@ def test_a_session_outlives_its_link_and_the_controller_but_not_its_job(cluster)
     wait_nothing_left(cluster)
 
 
-def test_the_user_is_warned_before_the_time_runs_out(cluster):
+def test_a_session_may_run_steps_on_its_other_nodes(cluster):
+    command = "hostname; srun hostname | sort; mwsctl status | head -n 1"
+    result = run(cluster, "--slurm=-N 2", "xavier", command, check=True)
+    assert result.stdout == "n1\nn1\nn2\nsession 1 of ada\n"
+
+
+def test_a_job_that_cannot_serve_says_where_to_look(cluster):
+    log = cluster.user.home / ".local/state/mws/job.log"
+    cluster.user.write(".config/mws/mwsd.conf", "Colour red\n")
+    result = run(cluster, "--slurm", "xavier", "true")
+    assert (result.returncode, "see ~/.local/state/mws/job.log" in result.stderr) == (255, True)
+    assert 'unknown option "Colour"' in log.read_text()
+    cluster.wait_job(1, "COMPLETED")
+    result = run(cluster, "--slurm=-o /nowhere/log", "xavier", "true")
+    assert_fails(result, r"job 2 failed \(FAILED")
+
+
+def abandon(cluster):
+    """Returns a job that is free to start, and whose helper died with no chance to cancel it."""
+    mwsc = cluster.laptop.start("mwsc", "--slurm=--hold", "xavier", "true")
+    job = int(mwsc.err.expect(r"job (\d+) is number 1 .*JobHeldUser")[1])
+    (helper,) = [pid for pid, name in descendants().items() if name == "mws-slurm"]
+    os.kill(helper, signal.SIGKILL)
+    assert mwsc.finish() == 255
+    cluster.slurm("scontrol", "release", job)
+    return job
+
+
+def test_a_warning_precedes_the_limit_and_an_abandoned_job_ends(cluster):
+    """One test, since both must wait for minutes."""
+    abandoned = abandon(cluster)
     Desktop(cluster.laptop)
     bus = Bus(cluster.laptop)
     bus.start_notifier()
@@ -209,4 +249,7 @@ def test_the_user_is_warned_before_the_time_runs_out(cluster):
     assert (shown["app-name"], shown["urgency"]) == ("Slurm on xavier", 2)
     # Slurm looks at the limits twice a minute.
     assert_ends(mwsc, f"job {job} reached its time limit (TIMEOUT)", 90 + TIMEOUT)
+    cluster.wait_job(abandoned, "FAILED", 120 + TIMEOUT)
+    log = (cluster.user.home / ".local/state/mws/job.log").read_text()
+    assert f"job {abandoned}: no terminal came in 120 seconds" in log
     wait_nothing_left(cluster)

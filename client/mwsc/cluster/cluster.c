@@ -138,8 +138,7 @@ static void handle_exited(struct mws_usher *usher, int status)
 	if (!state || !cluster->id || *usher->verdict.text)
 		return;
 	cluster->has_finished = !*state || strcmp(state, "COMPLETED") == 0;
-	mws_fail(&usher->verdict, *state ? "job %u %s (%s)" : "job %u %s%s", cluster->id,
-		 mws_slurm_describe_end(state), state);
+	usher->verdict = news_describe_end(cluster->id, state);
 }
 
 /* For a command that leads to no mwsd. */

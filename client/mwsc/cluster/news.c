@@ -49,13 +49,24 @@ static void describe_wait(const struct mws_slurm_report *job, struct mws_error *
 			 mws_time_format(job->start_s, false).text);
 }
 
-/* A job keeps the reason for which it last waited, and an everyday one is not why it ended. */
 static void describe_end(const struct mws_slurm_report *job, struct mws_error *line)
 {
+	/* A job keeps the reason for which it last waited; an everyday one is not why it ended. */
 	bool has_reason = *job->reason && strcmp(job->reason, "Priority") != 0 &&
 		strcmp(job->reason, "Resources") != 0;
 	mws_fail(line, "job %u %s (%s%s%s)", job->id, mws_slurm_describe_end(job->state),
 		 job->state, has_reason ? ", " : "", has_reason ? job->reason : "");
+	if (strcmp(job->state, "FAILED") == 0)
+		mws_fail(line, "%s; see " MWS_SLURM_LOG_PATH " there", line->text);
+}
+
+struct mws_error news_describe_end(uint32_t id, const char *state)
+{
+	struct mws_slurm_report job = { .id = id };
+	snprintf(job.state, sizeof(job.state), "%s", *state ? state : "COMPLETING");
+	struct mws_error line;
+	describe_end(&job, &line);
+	return line;
 }
 
 struct mws_error news_describe(const struct mws_slurm_report *job, const char *host)

@@ -1,11 +1,7 @@
 """A real Slurm: a login node, and two compute nodes with networks of their own."""
 
-import shutil
-
-import pytest
-
 from .cable import Network
-from .events import eventually
+from .events import TIMEOUT, eventually
 from .fleet import start_sshd
 from .processes import descendants
 
@@ -37,8 +33,6 @@ class Cluster:
     same machine id, as nodes that boot from one image do. `laptop` reaches `user` there by ssh."""
 
     def __init__(self, site):
-        if not shutil.which("slurmctld", path="/usr/sbin"):
-            pytest.skip("Slurm is not installed; run contrib/test --long")
         self.site = site
         self.laptop = site.add_user("flash")
         self.user = site.add_user("ada", password="unused")
@@ -104,5 +98,5 @@ class Cluster:
         rows = self.slurm("squeue", "-h", "-t", "all", "-o", f"%A {field}").splitlines()
         return {int(job): value for job, _, value in (row.partition(" ") for row in rows)}
 
-    def wait_job(self, job, state):
-        eventually(lambda: self.jobs().get(job) == state, f"job {job} to be {state}")
+    def wait_job(self, job, state, timeout=TIMEOUT):
+        eventually(lambda: self.jobs().get(job) == state, f"job {job} to be {state}", timeout)

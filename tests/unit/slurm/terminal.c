@@ -1,7 +1,7 @@
 /* The terminal's side: the user's options, and the reports that come back. */
 #include "client/mwsc/cluster/news.h"
 #include "client/mwsc/cluster/sbatch.h"
-#include "protocol/util/config.h"
+#include "client/mwsc/options.h"
 #include "tests/unit/test.h"
 #include <stdlib.h>
 #include <string.h>
@@ -64,6 +64,38 @@ static void test_options_that_would_spoil_a_session(void **state)
 	assert_int_equal(strlen(quote(text)), MWS_CONFIG_MAX_TEXT + 1);
 	text[MWS_CONFIG_MAX_TEXT] = 'x';
 	assert_null(quote(text));
+}
+
+/* The arguments end in null. Returns the way back, or null on failure. */
+static const char *parse(char **argv, bool uses_slurm)
+{
+	static struct options options;
+	int argc = 0;
+	while (argv[argc])
+		argc++;
+	bool good = options_init(&options, argc, argv, &error);
+	assert_int_equal(options.uses_slurm, uses_slurm);
+	assert_true(!good || options.target.access == MWS_ACCESS_SSH);
+	options_finish(&options);
+	return good ? options.way_back : NULL;
+}
+
+#define MWSC(...) \
+	(char *[]) \
+	{ \
+		"mwsc", "-Fnone", __VA_ARGS__, NULL \
+	}
+
+static void test_the_command_line(void **state)
+{
+	assert_string_equal(parse(MWSC("--slurm=-p gpu", "login", "foot"), true),
+			    " -F none --slurm login");
+	assert_non_null(parse(MWSC("-oUseSlurm=yes", "-oProxyCommand=cat", "login", "foot"), true));
+	assert_non_null(parse(MWSC("-oUseSlurm=yes", "--ssh", "login", "foot"), false));
+	assert_null(parse(MWSC("--slurm", "-p gpu", "login", "foot"), true));
+	assert_non_null(strstr(error.text, "written --slurm='OPTIONS'"));
+	assert_null(parse(MWSC("--slurm=-t5", "--slurm=-n2", "login", "foot"), true));
+	assert_null(parse(MWSC("--slurm", "-l", "foot"), true));
 }
 
 /* Stops at the first outcome, which must come with the last byte. */
@@ -176,6 +208,7 @@ int main(void)
 	const struct CMUnitTest tests[] = {
 		cmocka_unit_test(test_options_are_split_and_never_expanded),
 		cmocka_unit_test(test_options_that_would_spoil_a_session),
+		cmocka_unit_test(test_the_command_line),
 		cmocka_unit_test(test_a_report_is_found_behind_a_login_scripts_words),
 		cmocka_unit_test(test_endless_noise_and_endless_reports_are_refused),
 		cmocka_unit_test(test_an_exit_status_names_the_ending),
