@@ -15,6 +15,8 @@ from typing import NamedTuple
 
 import bulk
 import chart
+import cluster
+import crowd
 import demos
 import display
 import endurance
@@ -70,6 +72,8 @@ MEASUREMENTS = {
     "resume": Measurement(sessions.resume, ["lan", "wan"], ["mws"]),
     "second": Measurement(menu.second, ["wan", "20,100,100"], ["mws"]),
     "detached": Measurement(sessions.detached, ["lan"], ["mws"], 10),
+    "crowd": Measurement(crowd.crowd, ["lan"], ["mws"], 8),
+    "cluster": Measurement(cluster.cluster, ["loopback"], ["mws"], 8, only_if_named=True),
     "churn": Measurement(endurance.churn, ["lan"], ["mws"], only_if_named=True),
     "soak": Measurement(endurance.soak, ["wan"], ["mws"], 1800, only_if_named=True),
     "breakout": Measurement(demos.breakout, ["wan"], ["mws"], 5),
