@@ -58,8 +58,16 @@ system's. A key may appear once in each block.
 *UseSSH* yes|no
 	With yes, as if *mwsc* were given *--ssh*. Default: no.
 
+*UseSlurm* yes|no
+	With yes, as if *mwsc* were given *--slurm*, unless it is given another
+	way to the host. It wins over *UseSSH* and *ProxyCommand*. Default: no.
+
+*SlurmOptions* _options_
+	The rest of the line is options for *sbatch*(1), ahead of any that
+	*--slurm* gives.
+
 *SSHCommand* _command_
-	The rest of the line is what *--ssh* and *--enroll* run, such as *ssh -J
+	The rest of the line is what *--ssh*, *--slurm* and *--enroll* run, such as *ssh -J
 	gate*. Default: ssh.
 
 *RemoteProgram* _command_

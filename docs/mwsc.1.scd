@@ -136,6 +136,10 @@ is in the foreground.
 *--ssh*
 	Goes through *ssh*(1); see *HOSTS WITHOUT A DAEMON*.
 
+*--slurm*[=_options_]
+	The host is a cluster's login node, and a session is a job there, for
+	which _options_ are those of *sbatch*(1); see *CLUSTERS*.
+
 *--proxy-command* _command_
 	Sets *ProxyCommand*.
 
@@ -232,6 +236,25 @@ and resumes them; root's does not. A host that ends a user's processes at logout
 A command that has not led to *mwsd* in 2 minutes, or in 30 seconds with
 *BatchMode*, is given up on.
 
+# CLUSTERS
+
+With *--slurm* and a command, *mwsc* logs in as for *--ssh*, submits a job, shows
+its place in the queue, and runs the command on the job's node. The connection
+stays inside ssh and *srun*(1). If *mwsc* stops while the job waits, the job is
+cancelled.
+
+Spaces separate the options, and quotes and backslashes work as in a shell, but
+nothing is expanded. Those that would not give one job and its id are refused,
+such as *--array* and *--wrap*, and so is *--comment*.
+
+A session has its job's id, and each ends with the other. A notification warns
+15 minutes, 5 minutes and 1 minute before the time limit. If Slurm refuses the
+job or ends it, *mwsc* gives the reason, and exits with 255.
+
+*--list*, *--resume* and *--end* with *--slurm* act on your sessions on all
+nodes. The JSON also has node, partition, reason and seconds\_left. A job with
+no session yet has only those, its id, and Slurm's state.
+
 # ENVIRONMENT
 
 *SSH_AUTH_SOCK*
@@ -288,6 +311,7 @@ mwsc xavier kate "my file.txt"
 mwsc chris@xavier 'cd src && exec foot' &
 mwsc --screenshot foot.png xavier foot
 mwsc --ssh chris@xavier foot
+mwsc --slurm='-p gpu --gpus=1 -t 4:00:00' login paraview
 mwsc --install-apps xavier kate foot
 mwsc --proxy-command 'podman exec -i -u chris %h mwsd --stdio' box foot
 ```
