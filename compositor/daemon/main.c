@@ -10,6 +10,7 @@
 #include "protocol/util/options.h"
 #include "protocol/util/paths.h"
 #include "protocol/util/process.h"
+#include "protocol/util/secrets.h"
 #include <signal.h>
 #include <stdio.h>
 #include <stdlib.h>
@@ -119,8 +120,10 @@ static void run(struct daemon *daemon)
 	daemon->listener = listener_start(logins->loop, logins->settings, logins->host,
 					  &listener_handlers, daemon, daemon->error);
 	daemon->failed = !daemon->listener;
-	while (daemon->listener && !daemon->stopping && !streams_are_done(&daemon->streams))
+	while (daemon->listener && !daemon->stopping && !streams_are_done(&daemon->streams)) {
 		wl_event_loop_dispatch(logins->loop, -1);
+		mws_wipe_stack(); /* of the tokens and credentials that have passed */
+	}
 
 	announcer_finish(&daemon->announcer);
 	streams_finish(&daemon->streams);
