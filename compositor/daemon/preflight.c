@@ -8,9 +8,10 @@
 bool preflight_find_helpers(struct mws_error *error)
 {
 	static const char *const helpers[] = {
-		"mws-announce", "mws-apps", "mws-audio",  "mws-auth",    "mws-dane", "mws-desk",
-		"mws-doctor",   "mws-exec", "mws-files",  "mws-launch",  "mws-link", "mws-monitor",
-		"mws-nest",     "mws-open", "mws-render", "mws-session", "mws-tray", "mwsdm",
+		"mws-announce", "mws-apps",    "mws-audio",   "mws-auth",  "mws-dane",
+		"mws-desk",     "mws-doctor",  "mws-exec",    "mws-files", "mws-label",
+		"mws-launch",   "mws-link",    "mws-monitor", "mws-nest",  "mws-open",
+		"mws-render",   "mws-session", "mws-tray",    "mwsdm",
 	};
 	for (size_t i = 0; i < MWS_LENGTH(helpers); i++) {
 		char *path = process_find_helper(helpers[i], error);
