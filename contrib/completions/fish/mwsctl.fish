@@ -23,7 +23,7 @@ complete -c mwsctl -n "$after status detach end" -a $sessions
 complete -c mwsctl -n "$after run" -a '(__fish_complete_command)'
 complete -c mwsctl -n "$after run" -l wait -d 'Wait for the command'
 complete -c mwsctl -n "$after send" -F
-complete -c mwsctl -n "$after send share windows guests admit unshare" -l session -xa $sessions \
+complete -c mwsctl -n "$after share windows guests admit unshare" -l session -xa $sessions \
     -d 'The session'
 complete -c mwsctl -n "$after share" -l all -d 'Share every window'
 complete -c mwsctl -n "$after share" -l window -x -d 'Share this window'
