@@ -36,8 +36,8 @@ void mws_carrier_limit_rate(struct mws_carrier *carrier, uint64_t bytes_per_s);
  * Lets a carrier that was accepted over UDP follow its client. Owns fd, the line of stray.h, even
  * on failure. Whenever that is readable, call mws_carrier_read_strays and then dispatch.
  */
-bool mws_carrier_allow_roaming(struct mws_carrier *carrier, int fd);
-void mws_carrier_read_strays(struct mws_carrier *carrier);
+bool mws_carrier_allow_roaming(struct mws_carrier *base, int fd);
+void mws_carrier_read_strays(struct mws_carrier *base);
 
 int mws_carrier_get_fd(const struct mws_carrier *carrier);
 int64_t mws_carrier_get_deadline_us(const struct mws_carrier *carrier);

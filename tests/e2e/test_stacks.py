@@ -28,7 +28,8 @@ def _no_sctp():
 
 @pytest.mark.slow
 def test_on_a_kernel_with_sctp(sandbox):
-    Machine(sandbox, modules=["sctp", "veth", "sch_netem", "nf_tables"]).pytest("kernel_sctp.py")
+    machine = Machine(sandbox, modules=["sctp", "veth", "sch_netem", "nf_tables"])
+    machine.pytest("kernel_sctp.py", timeout=2400)
 
 
 @pytest.mark.parametrize("choice", [None, "auto", "UDP"])

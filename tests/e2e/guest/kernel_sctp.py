@@ -17,6 +17,7 @@ from types import SimpleNamespace
 
 import pytest
 
+from second.link import VIDEO
 from second.sctp import INIT_ACK, PORT
 from support.cable import lay_cable
 from support.conversation import Conversation
@@ -73,6 +74,11 @@ def drop(network, packets):
 
 def associations(network):
     return Path(f"/proc/{network.holder.pid}/net/sctp/assocs").read_text().splitlines()[1:]
+
+
+def count(network, name):
+    counters = Path(f"/proc/{network.holder.pid}/net/sctp/snmp").read_text()
+    return int(re.search(rf"{name}\s+(\d+)", counters)[1])
 
 
 def open_socket(network, *kind):
@@ -206,12 +212,8 @@ def test_an_address_that_both_machines_have_does_no_harm(site):
         network.ip("link set bridge0 up")
     site.start()
     mwsc = site.cat(**ALONE)
-
-    def count_strays(network):
-        counters = Path(f"/proc/{network.holder.pid}/net/sctp/snmp").read_text()
-        return int(re.search(r"SctpOutOfBlues\s+(\d+)", counters)[1])
-
-    eventually(lambda: min(map(count_strays, (site.far, site.near))) > 1, "stray HEARTBEATs")
+    ends = site.far, site.near
+    eventually(lambda: all(count(end, "SctpOutOfBlues") > 1 for end in ends), "stray HEARTBEATs")
     expect_echo(mwsc, "still here")
 
 
@@ -278,15 +280,34 @@ def test_a_message_that_is_too_large(site, size):
     peer.expect_close()
 
 
+def test_video_is_given_up_and_other_streams_are_not(site):
+    terminal = site.start()
+    terminal.host.env["MWS_KERNEL_SCTP"] = "yes"
+    peer = RawTerminal(terminal)
+    peer.greet()
+    peer.prove()
+    peer.send(message(796), VIDEO)
+    assert peer.expect_error().offending_type == 796
+
+    drop(site.far, "iifname eth0")
+    peer.send(message(797), VIDEO)
+    peer.send(message(798))
+    timeouts = count(site.near, "SctpT3RtxExpireds")
+    eventually(lambda: count(site.near, "SctpT3RtxExpireds") > timeouts + 4, "video's end")
+    run(site.far, "nft flush ruleset")
+    assert peer.expect_error().offending_type == 798
+    peer.send(message(799), VIDEO)
+    assert peer.expect_error().offending_type == 799
+
+
 def test_strangers_get_little(site):
     site.start()
     raw = open_socket(site.near, socket.AF_INET, socket.SOCK_RAW, socket.IPPROTO_SCTP)
     for tag, size in [(1, 96), (2, 100)]:
         raw.sendto(init_packet(tag, size), (HOST, 0))
     answer = raw.recv(2000)[20:]
-    print(f"an INIT of 100 bytes got {len(answer)}")
     assert struct.unpack_from(">4xI4xB", answer) == (2, INIT_ACK)
-    assert len(answer) <= 400
+    assert 20 + len(answer) <= 3 * (20 + 100)
 
     callers = []
     for _ in range(65):

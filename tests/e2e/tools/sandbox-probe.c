@@ -26,8 +26,10 @@ static void probe(const char *stage)
 	/* Outside the sandbox these five fail too, but for want of a socket and a file. */
 	report("connect", connect(STDIN_FILENO, &(struct sockaddr){ 0 }, sizeof(struct sockaddr)));
 	report("buffer", setsockopt(STDIN_FILENO, SOL_SOCKET, SO_RCVBUF, &(int){ 0 }, sizeof(int)));
-	report("connectx", setsockopt(STDIN_FILENO, IPPROTO_SCTP, SCTP_SOCKOPT_CONNECTX, NULL, 0));
-	report("peeloff", getsockopt(STDIN_FILENO, IPPROTO_SCTP, SCTP_SOCKOPT_PEELOFF, NULL, NULL));
+	report("connectx", setsockopt(STDIN_FILENO, IPPROTO_SCTP, SCTP_SOCKOPT_CONNECTX, "", 0));
+	report("peeloff",
+	       getsockopt(STDIN_FILENO, IPPROTO_SCTP, SCTP_SOCKOPT_PEELOFF, &(int){ 0 },
+			  &(socklen_t){ 0 }));
 	report("program", execl("/nonexistent", "nothing", NULL));
 	report("signal", kill(getpid(), 0));
 	pid_t child = fork();
