@@ -102,15 +102,6 @@ struct listener *listener_start(struct wl_event_loop *loop, const struct setting
 	return listener;
 }
 
-struct listener *listener_create(struct wl_event_loop *loop, const char *address, uint16_t port,
-				 const struct mws_identity *host,
-				 const struct listener_handlers *handlers, void *data,
-				 struct mws_error *error)
-{
-	struct settings settings = { .listen_address = (char *)address, .port = port };
-	return listener_start(loop, &settings, host, handlers, data, error);
-}
-
 void listener_destroy(struct listener *listener)
 {
 	if (!listener)

@@ -22,11 +22,6 @@ struct listener *listener_start(struct wl_event_loop *loop, const struct setting
 				const struct mws_identity *host,
 				const struct listener_handlers *handlers, void *data,
 				struct mws_error *error);
-/* The same, with the default Transport. */
-struct listener *listener_create(struct wl_event_loop *loop, const char *address, uint16_t port,
-				 const struct mws_identity *host,
-				 const struct listener_handlers *handlers, void *data,
-				 struct mws_error *error);
 /* Waits for the process to exit, so that the port is free again. */
 void listener_destroy(struct listener *listener);
 

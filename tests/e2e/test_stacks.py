@@ -52,6 +52,8 @@ def test_auto_does_not_try_a_stack_that_is_not_there(terminal, workstation):
 def test_sctp_where_there_is_none(terminal, workstation):
     result = terminal.run("true", options={"Transport": "sctp"})
     assert (result.returncode, result.stderr) == (255, f"mwsc: {LACKS_SCTP}\n")
+    result = workstation.host.run("mwsd", "-p", 0, "-o", "Transport=sctp")
+    assert (result.returncode, result.stderr) == (1, f"mwsd: {LACKS_SCTP}\n")
 
 
 def test_a_terminal_that_does_not_seal_packets_keeps_to_the_cap(workstation, monkeypatch):
@@ -79,8 +81,9 @@ def test_too_few_streams_towards_the_host_are_refused(workstation, monkeypatch):
 
 @pytest.mark.slow
 def test_receipts_without_sacks_do_not_keep_a_link(workstation, monkeypatch):
-    monkeypatch.setattr(sctp, "WINDOW", 50_000)
+    monkeypatch.setattr(sctp, "WINDOW", 16 << 20)
     second = Dialer(workstation)(wishes=(WINDOWS_AND_STDIO, 1))
-    second.run("sleep 1; yes")
+    second.run("until [ -e go ]; do sleep 0.1; done; yes & yes >&2")
     second.link.sctp.reassemble = lambda: None
+    workstation.host.write("go", "")
     wait_states(workstation.host, "grace", timeout=20 + TIMEOUT)
