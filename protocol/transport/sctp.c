@@ -20,6 +20,7 @@ enum {
 	MAX_UNACKNOWLEDGED = 4000,
 	/* It charges the peer's window so much for each chunk, beyond the chunk's data. */
 	CHUNK_OVERHEAD = 256 + MWS_DATA_HEADER_SIZE,
+	MAX_UNSENT = 64 << 10,
 	BUFFER_SIZE = 8 << 20,
 	/* The first congestion window, in packets */
 	USUAL_WINDOW = 4,
@@ -368,11 +369,16 @@ bool mws_sctp_has_room(const struct mws_sctp *sctp, size_t size)
 {
 	struct sctp_status status = get_status(sctp);
 	size_t chunks = size / (MWS_PACKET_MAX_CHUNKS_SIZE - MWS_DATA_HEADER_SIZE) + 1;
+	if (status.sstat_state != SCTP_ESTABLISHED)
+		return false;
 	/* With nothing in flight, only sending shows whether the peer's window has opened. */
-	return status.sstat_state == SCTP_ESTABLISHED &&
-		(!status.sstat_unackdata ||
-		 (status.sstat_unackdata + chunks <= MAX_UNACKNOWLEDGED &&
-		  size + chunks * CHUNK_OVERHEAD < status.sstat_rwnd));
+	if (!status.sstat_unackdata)
+		return true;
+	/* While chunks wait to be sent again, new ones pile up behind them. */
+	size_t most_sent = (size_t)status.sstat_unackdata * MWS_PACKET_MAX_CHUNKS_SIZE;
+	return status.sstat_unackdata + chunks <= MAX_UNACKNOWLEDGED &&
+		size + chunks * CHUNK_OVERHEAD < status.sstat_rwnd &&
+		mws_sctp_count_held_bytes(sctp) <= most_sent + MAX_UNSENT;
 }
 
 bool mws_sctp_send(struct mws_sctp *sctp, const struct mws_sctp_message *message)

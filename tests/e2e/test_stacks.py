@@ -86,4 +86,7 @@ def test_receipts_without_sacks_do_not_keep_a_link(workstation, monkeypatch):
     second.run("until [ -e go ]; do sleep 0.1; done; yes & yes >&2")
     second.link.sctp.reassemble = lambda: None
     workstation.host.write("go", "")
+    began = time.monotonic()
     wait_states(workstation.host, "grace", timeout=20 + TIMEOUT)
+    assert time.monotonic() - began > 19
+    assert not second.link.failure
