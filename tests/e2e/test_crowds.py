@@ -8,7 +8,7 @@ import time
 import pytest
 
 from second.sctp import ABORT, COOKIE_ACK, COOKIE_ECHO, INIT_ACK, STATE_COOKIE, chunk, items
-from support.events import TIMEOUT
+from support.events import TIMEOUT, eventually
 from support.packets import init_packet, packet
 from support.processes import descendants, send_signal
 
@@ -44,17 +44,22 @@ def test_a_newcomer_takes_the_place_of_the_greediest(terminal, stranger):
     assert greedy[0].recv(2000)[12] == ABORT
 
 
-def test_a_listener_that_is_behind_rations_inits(workstation, stranger):
-    (listener,) = descendants(workstation.daemon.pid)
+def test_a_listener_that_is_behind_rations_inits(workstation, terminal, stranger):
+    (listener,) = [p for p, name in descendants(workstation.daemon.pid).items() if "link" in name]
+    terminal.run("true", check=True)  # the kernel takes a moment to start timing arrivals
     flooder, other = stranger("127.0.0.2"), stranger("127.0.0.3")
+
+    def other_is_answered():
+        other.send(init_packet(1))
+        return select.select([other], [], [], 0.1)[0] and other.recv(2000)[12] == INIT_ACK
+
+    began = time.monotonic()
     send_signal(listener, signal.SIGSTOP)
     for tag in range(1, 301):
         flooder.send(init_packet(tag))
-    other.send(init_packet(1))
     time.sleep(0.01)  # at least, so that they are late
-    began = time.monotonic()
     send_signal(listener, signal.SIGCONT)
-    assert other.recv(2000)[12] == INIT_ACK
+    eventually(other_is_answered, "an answer to another source")
     allowed, answers = 257 + 200 * (time.monotonic() - began), 0
     while select.select([flooder], [], [], 0)[0]:
         answers += flooder.recv(2000)[12] == INIT_ACK
