@@ -11,12 +11,37 @@ static void handle_send(void *data, const struct mws_msg *msg)
 		peer_send(files->terminal, msg);
 }
 
+bool files_are_leaving(const struct files *files)
+{
+	return files->leaving.size;
+}
+
+static void note_leaving(struct files *files, uint64_t parcel_id, bool is_leaving)
+{
+	uint64_t *ids = files->leaving.data, *id;
+	size_t kept = 0;
+	wl_array_for_each(id, &files->leaving)
+		if (*id != parcel_id)
+			ids[kept++] = *id;
+	files->leaving.size = kept * sizeof(*id);
+	if (!is_leaving)
+		wl_signal_emit_mutable(&files->events.rest, NULL);
+	else if ((id = wl_array_add(&files->leaving, sizeof(*id))))
+		*id = parcel_id;
+}
+
 static void handle_news(void *data, const struct mws_msg_courier_news *news)
 {
 	struct files *files = data;
-	if (news && news->incoming && news->missed && news->stage == MWS_PARCEL_OVER &&
-	    news->outcome == MWS_FILES_DONE)
+	if (!news) {
+		files->leaving.size = 0;
+		wl_signal_emit_mutable(&files->events.rest, NULL);
+	} else if (!news->incoming) {
+		note_leaving(files, news->parcel_id, news->stage == MWS_PARCEL_MOVING);
+	} else if (news->missed && news->stage == MWS_PARCEL_OVER &&
+		   news->outcome == MWS_FILES_DONE) {
 		wl_signal_emit_mutable(&files->events.late, (void *)&news->offer_id);
+	}
 }
 
 static const struct mws_courier_listener courier_listener = { handle_send, handle_news };
@@ -52,6 +77,7 @@ bool files_init(struct files *files, struct seat *seat, struct wl_event_loop *lo
 	};
 	wl_list_init(&files->late_drops);
 	wl_signal_init(&files->events.late);
+	wl_signal_init(&files->events.rest);
 	seat->selection.files = files;
 	if (files->courier)
 		files->source = wl_event_loop_add_fd(loop, mws_courier_get_fd(files->courier),
@@ -65,4 +91,5 @@ void files_finish(struct files *files)
 	late_drops_destroy(&files->late_drops);
 	source_clear(&files->source);
 	mws_courier_destroy(files->courier);
+	wl_array_release(&files->leaving);
 }

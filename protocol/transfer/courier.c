@@ -35,7 +35,7 @@ struct mws_courier {
 	bool wants_write;
 	int64_t starts_paid_until_us;
 
-	uint32_t allowed_id, hovering_id, dropped_id;
+	uint32_t allowed_id, hovering_id, dropped_id, missed_id;
 	int64_t allowed_until_us;
 	bool has_peeked; /* at the hovering drag */
 };
@@ -121,7 +121,7 @@ void mws_courier_attach(struct mws_courier *courier, uint32_t capabilities)
 		.may_send = courier->is_terminal ? in : out,
 		.may_receive = courier->is_terminal ? out : in,
 	};
-	courier->allowed_id = courier->hovering_id = courier->dropped_id = 0;
+	courier->allowed_id = courier->hovering_id = courier->dropped_id = courier->missed_id = 0;
 	tell_terms(courier);
 }
 
@@ -203,6 +203,11 @@ bool mws_courier_note_drop(struct mws_courier *courier)
 	return courier->has_peeked;
 }
 
+void mws_courier_note_miss(struct mws_courier *courier, uint32_t offer_id)
+{
+	courier->missed_id = offer_id;
+}
+
 /* Descriptors go at once, since a channel holds only so many. */
 static void tell_with_fds(struct mws_courier *courier, const struct mws_msg *order, int first,
 			  int second)
@@ -251,8 +256,9 @@ void mws_courier_send(struct mws_courier *courier, int fd)
 }
 
 /* The questions about a drag are answered here, where a drop cannot overtake the answer. */
-static void take_news(struct mws_courier *courier, const struct mws_msg_courier_news *news)
+static void take_news(struct mws_courier *courier, struct mws_msg_courier_news *news)
 {
+	news->missed |= news->offer_id && news->offer_id == courier->missed_id;
 	struct mws_msg_courier_verdict verdict = { .parcel_id = news->parcel_id,
 						   .incoming = news->incoming,
 						   .verdict = MWS_RULING_MOVE };

@@ -39,6 +39,8 @@ void mws_courier_allow(struct mws_courier *courier, uint32_t offer_id);
 void mws_courier_note_hover(struct mws_courier *courier, uint32_t offer_id);
 /* That drag is dropped. Returns whether a program was given names of files that are not there. */
 bool mws_courier_note_drop(struct mws_courier *courier);
+/* The peer's drag has ended with no drop: if its files still arrive, they count as missed. */
+void mws_courier_note_miss(struct mws_courier *courier, uint32_t offer_id);
 
 /*
  * These stand between a program and a transfer, and own fd, where the result goes. They return the

@@ -111,24 +111,31 @@ static void show_progress(struct files *files, struct files_notice *notice,
 	     mws_text(body.text), "\1\6Cancel", MWS_MAX(mws_parcel_get_percent(news), 1));
 }
 
-/* A paste that went well shows for itself, and the user knows what they have stopped. */
+/* A paste that went well shows for itself, and the user knows what they have declined. */
+static const char *summarize(const struct mws_msg_courier_news *news, bool was_shown)
+{
+	if (news->outcome == MWS_FILES_REFUSED ||
+	    (news->outcome == MWS_FILES_CANCELLED && !was_shown))
+		return NULL;
+	if (news->outcome != MWS_FILES_DONE)
+		return news->incoming ? "Files were not received" : "Files were not sent";
+	if (!news->incoming)
+		return news->detail.size ? "Files were sent" : NULL;
+	if (!news->offer_id)
+		return "Files were saved";
+	return news->missed ? "Files are ready: drag or paste them again" : NULL;
+}
+
 static void show_outcome(struct files *files, const struct mws_msg_courier_news *news,
 			 bool was_shown)
 {
-	bool is_download = !news->offer_id;
-	const char *summary = news->incoming ? "Files were not received" : "Files were not sent";
-	if (news->outcome == MWS_FILES_DONE && is_download)
-		summary = "Files were saved";
-	else if (news->outcome == MWS_FILES_DONE && !news->incoming && news->detail.size)
-		summary = "Files were sent";
-	else if (news->outcome == MWS_FILES_DONE || news->outcome == MWS_FILES_REFUSED ||
-		 (news->outcome == MWS_FILES_CANCELLED && !was_shown))
-		return;
+	const char *summary = summarize(news, was_shown);
 	char body[MWS_MAX_NOTIFY_BODY];
 	snprintf(body, sizeof(body), "%s%s%.*s", mws_parcel_describe(news).text,
-		 news->outcome == MWS_FILES_DONE && is_download ? " in " : ": ",
+		 news->outcome == MWS_FILES_DONE && news->incoming ? " in " : ": ",
 		 MWS_TEXT_ARGS(news->detail));
-	show(files, ++files->last_id, summary, mws_text(body), NULL, 0);
+	if (summary)
+		show(files, ++files->last_id, summary, mws_text(body), NULL, 0);
 }
 
 /* The parcel's own, or else a free one, or null. */

@@ -9,7 +9,6 @@
 #include <stdlib.h>
 #include <string.h>
 #include <sys/stat.h>
-#include <time.h>
 #include <unistd.h>
 
 enum {
@@ -98,14 +97,14 @@ static int is_entry(const struct dirent *entry)
 	return strcmp(entry->d_name, ".") != 0 && strcmp(entry->d_name, "..") != 0;
 }
 
-void folder_sweep_pastes(void)
+void folder_sweep_pastes(time_t now)
 {
 	struct mws_path pastes;
 	struct mws_error error;
 	DIR *folder = find_pastes(&pastes, &error) ? opendir(pastes.text) : NULL;
 	for (const struct dirent *entry; folder && (entry = readdir(folder));) {
 		struct mws_path path = mws_path_format("%s/%s", pastes.text, entry->d_name);
-		if (is_entry(entry) && !has_changed_since(path.text, time(NULL) - KEEP_PASTES_S))
+		if (is_entry(entry) && !has_changed_since(path.text, now - KEEP_PASTES_S))
 			stage_remove(path.text);
 	}
 	if (folder)

@@ -5,8 +5,6 @@
 #include <search.h>
 #include <stdlib.h>
 #include <string.h>
-#include <sys/stat.h>
-#include <xxhash.h>
 
 static int compare_names(const void *a, const void *b)
 {
@@ -28,15 +26,6 @@ static struct name find_name(const char *path)
 	return name;
 }
 
-static void stamp(struct items *items, const char *path)
-{
-	struct stat status = { 0 };
-	items->has_folder |= stat(path, &status) == 0 && S_ISDIR(status.st_mode);
-	int64_t facts[] = { status.st_size, status.st_ctim.tv_sec, status.st_ctim.tv_nsec };
-	items->stamp = XXH3_64bits_withSeed(path, strlen(path), items->stamp);
-	items->stamp = XXH3_64bits_withSeed(facts, sizeof(facts), items->stamp);
-}
-
 static bool add(struct items *items, const char *path, void **taken)
 {
 	struct name plain = find_name(path), name = plain;
@@ -45,7 +34,6 @@ static bool add(struct items *items, const char *path, void **taken)
 		name = name_number(plain.text, number);
 	struct item *item = &items->list[items->count++];
 	*item = (struct item){ strdup(path), strdup(name.text) };
-	stamp(items, path);
 	return item->path && item->name && tsearch(item->name, taken, compare_names);
 }
 

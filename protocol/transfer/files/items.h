@@ -10,8 +10,6 @@ struct items {
 		char *path, *name;
 	} *list;
 	uint32_t count;
-	bool has_folder;
-	uint64_t stamp; /* of paths, sizes and times, to tell whether a choice is the same again */
 };
 
 /* From a text/uri-list. No two get the same name. On failure, it is left empty. */

@@ -6,7 +6,6 @@
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
-#include <unistd.h>
 
 /* Qt gives up on a pipe that has been silent for a second. */
 #define KEEP_ALIVE_US (400 * MWS_MS)
@@ -111,15 +110,17 @@ static bool choose_folder(struct receiver *receiver, struct incoming *in, struct
 	return (in->folder = strdup(folder.text)) || mws_fail(error, "out of memory");
 }
 
-/* The program that it was pasted into may have moved it away. */
-static bool is_present(const struct incoming *in, const struct manifest *manifest)
+static struct stamp stamp_folder(const struct incoming *in)
 {
-	struct name name;
-	for (struct mws_reader names = { .rest = manifest->names };
-	     manifest_next_name(&names, &name);)
-		if (access(mws_path_format("%s/%s", in->folder, name.text).text, F_OK) < 0)
-			return false;
-	return true;
+	return walk_stamp(&(struct items){ &(struct item){ in->folder, in->folder }, 1 });
+}
+
+/* The program that it was pasted into may have edited it, or moved it away. */
+static bool is_untouched(const struct incoming *in)
+{
+	struct stamp now = stamp_folder(in);
+	return now.items == in->stamp.items &&
+		(now.inside == in->stamp.inside || !now.inside || !in->stamp.inside);
 }
 
 static bool is_unwanted(struct receiver *receiver, uint32_t offer_id)
@@ -135,7 +136,7 @@ static void fetch(struct receiver *receiver, struct incoming *in, struct call *c
 	struct mws_msg_courier_news *news = &in->parcel.news;
 	bool over = news->stage == MWS_PARCEL_OVER;
 	struct mws_error error;
-	if (over && news->outcome == MWS_FILES_DONE && is_present(in, &call->manifest)) {
+	if (over && news->outcome == MWS_FILES_DONE && is_untouched(in)) {
 		answer(call, in->folder);
 	} else if (call->manifest.withheld || (over && news->outcome != MWS_FILES_DONE) ||
 		   is_unwanted(receiver, news->offer_id)) {
@@ -243,7 +244,7 @@ static bool open_stage(struct receiver *receiver, struct incoming *in, struct mw
 	const struct parcel *parcel = &in->parcel;
 	if (!in->is_download && !receiver->swept) {
 		receiver->swept = true;
-		folder_sweep_pastes();
+		folder_sweep_pastes(time(NULL));
 	}
 	struct mws_path stage, parent = mws_path_format("%s", in->folder);
 	if (!stage_create(&stage, in->is_download ? parent.text : dirname(parent.text), error))
@@ -261,8 +262,10 @@ static bool publish(struct incoming *in, struct mws_error *error)
 {
 	if (in->is_download)
 		return stage_publish(in->stage, in->folder, &in->parcel.name, error);
-	return rename(in->stage, in->folder) == 0 ||
-		mws_fail(error, "cannot save the files: %s", strerror(errno));
+	if (rename(in->stage, in->folder) < 0)
+		return mws_fail(error, "cannot save the files: %s", strerror(errno));
+	in->stamp = stamp_folder(in);
+	return true;
 }
 
 /* What was on its way when a link was lost may come out of turn, or twice. */

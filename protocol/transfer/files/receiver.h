@@ -3,6 +3,7 @@
 
 #include "protocol/transfer/files/depot.h"
 #include "protocol/transfer/files/unpacker.h"
+#include "protocol/transfer/files/walk.h"
 
 /* Set the first two, and zero the rest. */
 struct receiver {
@@ -14,6 +15,7 @@ struct receiver {
 		bool is_unwanted; /* the user has cancelled the paste of its offer */
 		char *folder, *stage;
 		struct unpacker *unpacker; /* null until data comes */
+		struct stamp stamp; /* of a paste's folder, as it arrived */
 		uint64_t received, acked;
 	} table[DEPOT_MAX_PARCELS];
 	int64_t keep_alive_us, offers_paid_until_us;

@@ -97,28 +97,30 @@ static bool has_failed(const struct outgoing *out)
 		out->parcel.news.outcome != MWS_FILES_DONE;
 }
 
-/* Programs read a list many times over, and the files should move once for each paste. */
-static bool may_serve_again(const struct outgoing *out, const struct mws_msg_courier_pack *order)
+/* Programs read a list many times over, and files that have not changed should move once. */
+static bool may_serve_again(const struct outgoing *out, struct stamp stamp,
+			    const struct mws_msg_courier_pack *order)
 {
 	int64_t long_ago_us = mws_now_us() - REMEMBER_US;
 	if (has_failed(out))
 		return !order->allowed && out->parcel.heard_us > long_ago_us;
-	if (!out->delivered_for || out->delivered_for == order->offer_id ||
-	    parcel_is_live(&out->parcel))
+	if (!out->delivered_for || parcel_is_live(&out->parcel))
 		return true;
-	/* The stamp does not show a change deep inside a folder. */
-	return !order->allowed && (!out->items.has_folder || out->delivered_us > long_ago_us);
+	if (stamp.inside && out->stamp.inside)
+		return stamp.inside == out->stamp.inside;
+	return out->delivered_for == order->offer_id ||
+		(!order->allowed && out->delivered_us > long_ago_us);
 }
 
-static struct outgoing *find_same(struct sender *sender, const struct items *items,
+static struct outgoing *find_same(struct sender *sender, struct stamp stamp,
 				  const struct mws_msg_courier_pack *order)
 {
 	each_outgoing(out, sender) {
-		if (is_download(out) || out->items.stamp != items->stamp)
+		if (is_download(out) || out->stamp.items != stamp.items)
 			continue;
-		if (may_serve_again(out, order))
+		if (may_serve_again(out, stamp, order))
 			return out;
-		out->items.stamp = 0;
+		out->stamp = (struct stamp){ 0 };
 	}
 	return NULL;
 }
@@ -130,13 +132,16 @@ static void pack(struct sender *sender, struct call *call, struct items *items)
 		call_answer(call, manifest_write(0, false, items, call->text));
 		return;
 	}
-	struct outgoing *out = find_same(sender, items, order);
+	struct stamp stamp = walk_stamp(items);
+	struct outgoing *out = find_same(sender, stamp, order);
 	if (!out && !(out = add(sender, items))) {
 		turn_down(sender, call, items, MWS_FILES_FAILED, DEPOT_TOO_MANY);
 		return;
 	}
 	struct mws_msg_courier_news *news = &out->parcel.news;
 	news->offer_id = order->offer_id;
+	if (news->stage == MWS_PARCEL_IDLE && !out->delivered_for)
+		out->stamp = stamp;
 	out->allowed |= order->allowed;
 	if (news->stage == MWS_PARCEL_ASKING && out->allowed)
 		start(sender, out);
@@ -153,8 +158,9 @@ static void send_download(struct sender *sender, struct call *call, struct items
 	if (!terms->attached)
 		turn_down(sender, call, items, MWS_FILES_FAILED, "the session has no terminal");
 	else if (!terms->may_send)
-		turn_down(sender, call, items, MWS_FILES_REFUSED,
-			  "the Files option of mwsc or mwsd lets no files out of the session");
+		turn_down(
+			sender, call, items, MWS_FILES_REFUSED,
+			"the option Files or Clipboard, of mwsc or mwsd, lets no files out of the session");
 	else if (!items->count || !(out = add(sender, items)))
 		turn_down(sender, call, items, MWS_FILES_FAILED,
 			  items->count ? DEPOT_TOO_MANY : "no file was named");
@@ -302,7 +308,7 @@ void sender_attach(struct sender *sender)
 		out->requested = false;
 		/* Each attachment numbers its offers afresh. */
 		if (out->delivered_for)
-			out->items.stamp = 0;
+			out->stamp = (struct stamp){ 0 };
 		if (!terms->attached || !parcel_is_live(&out->parcel))
 			continue;
 		if (terms->may_send)

@@ -10,6 +10,7 @@ struct sender {
 	struct outgoing {
 		struct parcel parcel;
 		struct items items;
+		struct stamp stamp; /* of a paste, while it may be served again */
 		struct outflow flow;
 		bool allowed; /* by the user, for one delivery */
 		bool requested; /* on this attachment */

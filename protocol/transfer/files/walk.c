@@ -1,9 +1,14 @@
 #include "protocol/transfer/files/walk.h"
 
+#include "protocol/util/clock.h"
 #include <errno.h>
 #include <fcntl.h>
 #include <string.h>
 #include <unistd.h>
+#include <xxhash.h>
+
+/* A program may be standing still meanwhile. */
+#define STAMP_US (250 * MWS_MS)
 
 static int get_folder(const struct walk *walk)
 {
@@ -96,4 +101,32 @@ void walk_finish(struct walk *walk)
 {
 	while (walk->depth)
 		closedir(walk->folders[--walk->depth]);
+}
+
+static uint64_t mix(uint64_t hash, const char *name, const struct stat *status)
+{
+	int64_t facts[] = { status->st_size, status->st_ctim.tv_sec, status->st_ctim.tv_nsec };
+	return XXH3_64bits_withSeed(facts, sizeof(facts),
+				    XXH3_64bits_withSeed(name, strlen(name), hash));
+}
+
+struct stamp walk_stamp(const struct items *items)
+{
+	struct stamp stamp = { .inside = 1 };
+	bool has_folder = false;
+	for (uint32_t i = 0; i < items->count; i++) {
+		struct stat status = { 0 };
+		has_folder |= stat(items->list[i].path, &status) == 0 && S_ISDIR(status.st_mode);
+		stamp.items = mix(stamp.items, items->list[i].path, &status);
+	}
+	struct walk walk = { .items = items };
+	struct mws_error error;
+	int64_t deadline_us = mws_now_us() + STAMP_US;
+	for (enum walk_step step;
+	     has_folder && stamp.inside && (step = walk_next(&walk, &error)) != WALK_END;)
+		stamp.inside = step == WALK_FAILED || mws_now_us() > deadline_us
+			? 0
+			: mix(stamp.inside, walk.name, &walk.status);
+	walk_finish(&walk);
+	return stamp;
 }

@@ -30,6 +30,14 @@ struct walk {
 
 void walk_finish(struct walk *walk);
 
+/* Tells whether a choice is the same again, and has not changed. Zeroed, it matches none. */
+struct stamp {
+	uint64_t items; /* of their paths, sizes and times */
+	uint64_t inside; /* the same of all in their folders; 0 if that was too much to look at */
+};
+
+struct stamp walk_stamp(const struct items *items);
+
 /* An item that is a link is followed, since the user chose it. One inside a folder never is. */
 enum walk_step walk_next(struct walk *walk, struct mws_error *error);
 /* After WALK_FILE: opens it, and brings status up to date. -1 on failure. */

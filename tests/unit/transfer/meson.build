@@ -1,1 +1,4 @@
-unit_tests += { 'transfers': { 'sources': files('transfers.c'), 'dependencies': [transfer] } }
+unit_tests += {
+	'parcels': { 'sources': files('parcels.c'), 'dependencies': [files_parts] },
+	'transfers': { 'sources': files('transfers.c'), 'dependencies': [transfer] },
+}

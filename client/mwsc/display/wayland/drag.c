@@ -76,6 +76,9 @@ static void handle_finished(void *data, struct wl_data_source *source)
 
 static void handle_cancelled(void *data, struct wl_data_source *source)
 {
+	const struct drag *drag = data;
+	if (drag->desktop->display->courier)
+		mws_courier_note_miss(drag->desktop->display->courier, drag->out.id);
 	tell(data, MWS_DRAG_CANCELLED);
 	drop_source(data);
 }
