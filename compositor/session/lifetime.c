@@ -12,7 +12,8 @@ enum {
 static bool is_empty(const struct lifetime *lifetime)
 {
 	return lifetime->commands->used && wl_list_empty(&lifetime->commands->list) &&
-		!windows_have_toplevel(lifetime->windows) && !lifetime->desk->icon_count;
+		!windows_have_toplevel(lifetime->windows) && !lifetime->desk->icon_count &&
+		!files_are_leaving(lifetime->files);
 }
 
 static void check(struct lifetime *lifetime)
@@ -57,12 +58,20 @@ static void handle_desk_change(struct wl_listener *listener, void *data)
 	check(lifetime);
 }
 
-bool lifetime_init(struct lifetime *lifetime, struct wl_display *display, struct windows *windows,
-		   struct commands *commands, struct desk *desk)
+static void handle_files_rest(struct wl_listener *listener, void *data)
 {
-	*lifetime = (struct lifetime){
-		.display = display, .windows = windows, .commands = commands, .desk = desk
-	};
+	struct lifetime *lifetime = wl_container_of(listener, lifetime, files_rest);
+	check(lifetime);
+}
+
+bool lifetime_init(struct lifetime *lifetime, struct wl_display *display, struct windows *windows,
+		   struct commands *commands, struct desk *desk, struct files *files)
+{
+	*lifetime = (struct lifetime){ .display = display,
+				       .windows = windows,
+				       .commands = commands,
+				       .desk = desk,
+				       .files = files };
 	lifetime->timer =
 		wl_event_loop_add_timer(wl_display_get_event_loop(display), handle_timer, lifetime);
 	if (!lifetime->timer)
@@ -71,6 +80,7 @@ bool lifetime_init(struct lifetime *lifetime, struct wl_display *display, struct
 	hook(&windows->events.remove, &lifetime->window_remove, handle_window_remove);
 	hook(&commands->events.remove, &lifetime->command_remove, handle_command_remove);
 	hook(&desk->events.change, &lifetime->desk_change, handle_desk_change);
+	hook(&files->events.rest, &lifetime->files_rest, handle_files_rest);
 	return true;
 }
 
@@ -81,4 +91,5 @@ void lifetime_finish(struct lifetime *lifetime)
 	unhook(&lifetime->window_remove);
 	unhook(&lifetime->command_remove);
 	unhook(&lifetime->desk_change);
+	unhook(&lifetime->files_rest);
 }

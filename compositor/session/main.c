@@ -298,7 +298,7 @@ static bool session_init(struct session *session, bool is_greeter, struct mws_er
 		shell_init(&session->shell, display, &session->windows) &&
 		nests_init(&session->nests, display, &session->windows, session->seats.list) &&
 		lifetime_init(&session->lifetime, display, &session->windows, &session->commands,
-			      &session->desk) &&
+			      &session->desk, &session->files) &&
 		(is_greeter || prepare_environment(session, error)) &&
 		guests_init(&session->guests, display, &session->seats, session->target.sound);
 }
