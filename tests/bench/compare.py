@@ -26,6 +26,7 @@ import menu
 import screens
 import sessions
 import sound
+import transfers
 from links import NAMED, SWEEP, Network, parse_link
 from peers import BARE, PEERS, SCREEN, make_x11_folder
 from support.desktop import Desktop
@@ -63,6 +64,7 @@ MEASUREMENTS = {
     "idle": Measurement(display.idle, ["lan"], DISPLAYS, 10),
     "windows": Measurement(everyday.windows, ["lan"], ["mws"], 8),
     "paste": Measurement(everyday.paste, ["wan"], ["mws"], 4),
+    "files": Measurement(transfers.files, ["lan", "lossy"], ["mws"], 6, only_if_named=True),
     "menu": Measurement(everyday.menu, ["wan"], ["mws", "local"]),
     "sound": Measurement(sound.sound, ["lan", "wan"], ["mws"], 10),
     "sound-video": Measurement(sound.sound_video, ["wan", "lossy"], ["mws"], 60),
@@ -216,6 +218,7 @@ def parse_arguments():
     add("--change", action="append", type=change, default=[], help="as in 2:mbit=5, after 2 s")
     add("--seconds", type=float, help="the length of each timed part")
     add("--rounds", type=int, default=1000, help="of churn")
+    add("--megabytes", type=int, help="of files (default: one for each Mbit/s of the link)")
     add("--runs", type=int, default=1, help="give the median of this many")
     add("--chart", type=Path, help="also draw the main figures into this SVG file")
     add("--warm-up", type=float, default=1.5, help="seconds before it")

@@ -89,10 +89,8 @@ class Waypipe(Peer):
         return self.server.start(*waypipe, far, "server", "--", *command)
 
 
-class WaypipeOverSsh(Peer):
-    """As people run it: with a login."""
-
-    programs = ("waypipe", "sshd")
+class Ssh(Peer):
+    programs = ("sshd",)
     port = 2222
 
     def __init__(self, network, settings):
@@ -104,14 +102,28 @@ class WaypipeOverSsh(Peer):
             "AuthorizedKeysFile": f"{self.key}.pub",
             "StrictModes": "no",
             "PidFile": "none",
+            "Subsystem": "sftp internal-sftp",
             "SetEnv": " ".join(f"{n}={self.server.env[n]}" for n in ("PATH", "XDG_RUNTIME_DIR")),
         }
         self.server.start(shutil.which("sshd"), "-De", "-f/dev/null", "-h", self.key, *flags(sshd))
         wait_listening(self.server, self.port)
 
-    def show(self, *command):
+    def options(self):
         trust = {"StrictHostKeyChecking": "no", "UserKnownHostsFile": "/dev/null"}
-        ssh = ["ssh", "-F", "/dev/null", "-p", self.port, "-i", self.key, *flags(trust), SERVER]
+        return ["-F", "/dev/null", "-i", self.key, *flags(trust | {"Port": self.port})]
+
+    def copy(self, there, here):
+        """The command line that fetches a file."""
+        return ["scp", *self.options(), f"{SERVER}:{there}", here]
+
+
+class WaypipeOverSsh(Ssh):
+    """As people run it: with a login."""
+
+    programs = ("waypipe", "sshd")
+
+    def show(self, *command):
+        ssh = ["ssh", *self.options(), SERVER]
         socket = self.client.runtime / "waypipe"
         return self.client.start("waypipe", "--no-gpu", "--socket", socket, *ssh, *command)
 

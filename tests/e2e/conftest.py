@@ -14,6 +14,7 @@ from pathlib import Path
 
 import pytest
 
+from support.bus import Bus
 from support.conversation import Conversation
 from support.desktop import Desktop
 from support.fleet import HOST, private_network
@@ -106,6 +107,14 @@ def terminal(laptop, workstation):
 @pytest.fixture
 def desktop(laptop):
     return Desktop(laptop)
+
+
+@pytest.fixture
+def bus(desktop):
+    """The desktop's D-Bus, with `mako` on it for notifications."""
+    started = Bus(desktop.host)
+    started.mako = started.start_notifier()
+    return started
 
 
 @pytest.fixture

@@ -14,13 +14,6 @@ from support.tk import patch
 NOTIFY = f"busctl --user call {NOTIFICATIONS} /org/freedesktop/Notifications {NOTIFICATIONS} Notify"
 
 
-@pytest.fixture
-def bus(desktop):
-    started = Bus(desktop.host)
-    started.mako = started.start_notifier()
-    return started
-
-
 def test_a_notification_outlasts_its_command_and_has_its_picture(
     desktop, bus, terminal, workstation
 ):

@@ -158,11 +158,37 @@ static void run_read(void)
 	tool_say("pasted [%.*s]", size > 0 ? (int)size : 0, text);
 }
 
+static void run_paste_list(void)
+{
+	receive(selection, "text/uri-list");
+}
+
+static void run_peek(void)
+{
+	receive(hovering, wanted_type);
+}
+
+static void run_read_list(void)
+{
+	char list[1024] = "", uri[256];
+	FILE *file = fdopen(pasting, "r");
+	for (size_t size = 0; file && size < sizeof(list) && fscanf(file, "%255s", uri) == 1;)
+		size += snprintf(list + size, sizeof(list) - size, " %s", uri);
+	if (file)
+		fclose(file);
+	tool_say("listed%s", list);
+}
+
 const struct tool_command selection_commands[] = {
 	{ "paste", run_paste },
 	{ "paste-into FIFO", run_paste_into },
 	/* What was pasted or dropped. */
 	{ "read", run_read },
+	{ "paste-list", run_paste_list },
+	/* As paste, of the drag that is hovering. */
+	{ "peek", run_peek },
+	/* As read, to the end of a list of URIs. */
+	{ "read-list", run_read_list },
 	{ "drag ID ICON TYPE TEXT", run_drag },
 	{ "drag-nothing ID", run_drag_nothing },
 	{ "accept TYPE ACTION", run_accept },
