@@ -114,6 +114,10 @@ static bool take_offer(struct clipboard *clipboard, const struct mws_msg_selecti
 		return mws_refuse(fault, MWS_ERROR_SESSION, "no such seat in this session");
 	if (!(clipboard->terms.capabilities & MWS_CAP_CLIPBOARD_IN))
 		return mws_refuse(fault, MWS_ERROR_POLICY, "pasting into sessions is not allowed");
+	/* A desktop repeats its offer at each change of focus, which must not undo a fresh copy. */
+	uint32_t own_id = clipboard->offered[offer->selection];
+	if (own_id && offer->heard_id != own_id)
+		return true;
 	if (!offer->offer_id) {
 		if (clipboard->proxies[offer->selection])
 			install(clipboard, offer->selection, NULL);

@@ -1,5 +1,6 @@
 """Copying and pasting between the desktop and a session."""
 
+import base64
 import io
 import random
 
@@ -61,6 +62,28 @@ def test_data_arrives_identical_each_way(desktop, laptop, terminal, workstation,
 
     copy_there(terminal, workstation, data[::-1], " ".join(flags or ["--type", "text/plain"]))
     eventually(lambda: paste_here(laptop, *flags) == data[::-1], "the session's copy")
+
+
+def test_a_copy_survives_a_change_of_focus_that_crosses_it(desktop, laptop, terminal, relay):
+    """The desktop offers its old clipboard again at each change of focus."""
+    copy_here(laptop, b"old")
+    how = {"via": relay, "options": {"ReconnectTime": 0}}
+    foot = Foot(desktop, lambda *command: terminal.start(*command, **how))
+    workstation = terminal.workstation.host
+    other = Foot(desktop, lambda *command: workstation.start("mwsctl", "run", *command))
+    foot.window.command("focus")
+    desktop.type("a")
+    foot.typed("a")
+
+    relay.filter = lambda packet: [packet.data] * (packet.direction == "up")
+    new = base64.b64encode(b"new").decode()
+    foot.print(f"\033]52;c;{new}\a")
+    foot.typed(lambda text: new in text or foot.print("\033]52;c;?\a"))  # reads it back
+    other.window.command("focus")
+    desktop.type("b")
+    other.typed("b")
+    relay.filter = lambda packet: [packet.data]
+    eventually(lambda: paste_here(laptop) == b"new", "the session's copy")
 
 
 def test_keys_paste_into_foot_and_nothing_moves_before(desktop, laptop, terminal, relay):
