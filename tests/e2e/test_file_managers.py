@@ -11,7 +11,6 @@ import pytest
 from support.desktop import Rect, Window
 from support.events import eventually
 from support.files import hashes, pastes
-from support.programs import click
 
 pytestmark = pytest.mark.slow
 
@@ -27,7 +26,8 @@ class Side(NamedTuple):
 
     def shows_file(self, wanted=True):
         spot = Rect(*self.window.rect.at(*ICON), 8, 8)
-        self.window.desktop.watch(lambda p: (100 < p.mean() < 245) == wanted, "the icon", spot)
+        low, high = (100, 245) if wanted else (245, 256)
+        self.window.desktop.watch(lambda pixels: low < pixels.mean() < high, "the view", spot)
 
     def has(self, wanted):
         eventually(lambda: self.file.exists() and hashes(self.file) == wanted, "the file")
@@ -53,6 +53,7 @@ def sides(desktop, bus, laptop, terminal, workstation):
         window.place(x, 150)
         made.append(Side(file, window))
     made[0].shows_file()
+    made[1].shows_file(False)
     return made
 
 
@@ -76,7 +77,7 @@ def drop_and_copy(desktop):
     desktop.button(False)
 
     def find_red(pixels):
-        return np.argwhere((pixels[..., 0] > 200) & (pixels[..., 1:].max(axis=2) < 110))
+        return np.argwhere(pixels[..., 0].astype(int) - pixels[..., 1] > 60)
 
     y, x = find_red(desktop.watch(lambda pixels: find_red(pixels).size, "the menu")).mean(axis=0)
     for step in (0, 2):
@@ -107,13 +108,11 @@ def test_a_file_is_dragged_there_and_back(desktop, bus, laptop, workstation, sid
 def test_a_file_is_pasted_there_and_back(desktop, sides):
     wanted = hashes(sides[0].file)
     for source, target in (sides, sides[::-1]):
-        click(source.window, *BLANK)
-        source.window.until(focused=True)
+        source.window.command("focus")
         desktop.tap("Control_L", "a")
         desktop.tap("Control_L", "c")
         eventually(lambda: "text/uri-list" in desktop.host.run("wl-paste", "-l").stdout, "a copy")
-        click(target.window, *BLANK)
-        target.window.until(focused=True)
+        target.window.command("focus")
         desktop.tap("Control_L", "v")
         target.has(wanted)
         source.remove()

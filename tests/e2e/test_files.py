@@ -97,7 +97,9 @@ def test_an_x11_terminal_pastes_files_in(laptop, terminal, workstation):
 
 def test_links_stay_links(desktop, laptop, terminal, workstation):
     copy_here(laptop, b"# two\r\nhttps://example.org/a%20b\r\nmailto:a@example.org", *AS_URIS)
-    assert paste_there(terminal, *AS_URIS) == b"https://example.org/a%20b\r\nmailto:a@example.org\r\n"
+    assert (
+        paste_there(terminal, *AS_URIS) == b"https://example.org/a%20b\r\nmailto:a@example.org\r\n"
+    )
     assert contents(pastes(workstation.host)) == []
 
 
@@ -153,7 +155,9 @@ def test_a_paste_goes_on_across_a_cut_link(desktop, laptop, terminal, workstatio
 
 def hosts(laptop, workstation, source):
     """Where a drag's files are, and where they should go."""
-    return (workstation.host, laptop) if source.process.name == "mwsc" else (laptop, workstation.host)
+    return (
+        (workstation.host, laptop) if source.process.name == "mwsc" else (laptop, workstation.host)
+    )
 
 
 @pytest.mark.parametrize("pair", ["local remote", "remote local"], indirect=True)

@@ -4,7 +4,7 @@ import subprocess
 
 import pytest
 
-from support.bus import NOTICE_COLOUR, NOTIFICATIONS, Bus
+from support.bus import NOTICE_COLOUR, NOTIFICATIONS
 from support.events import eventually
 from support.processes import descendants
 from support.programs import write_icon

@@ -35,7 +35,9 @@ def wait_for_part(laptop):
 
 def test_a_folder_with_awkward_names_arrives(terminal, workstation, laptop):
     folder = make_awkward(workstation.host)
-    done = terminal.run("cd odd*/below && mwsctl send --json -- .. -rf/ ../../.ssh", options=UNASKED)
+    done = terminal.run(
+        "cd odd*/below && mwsctl send --json -- .. -rf/ ../../.ssh", options=UNASKED
+    )
     assert json.loads(done.stdout)["count"] == 3
     assert hashes(downloads(laptop)) == {
         folder.name: hashes(folder),

@@ -276,6 +276,7 @@ static void create_source(struct clipboard_selection *selection, struct mws_byte
 		? (void *)zwp_primary_selection_device_manager_v1_create_source(
 			  globals->primary_devices)
 		: (void *)wl_data_device_manager_create_data_source(globals->data_devices);
+	watch_for_paste(selection, NULL);
 	offer_type(selection, clipboard->mark);
 	mws_types_each(types, offer_type, selection);
 	uint32_t serial = clipboard->seat->input.last_wl_serial;
