@@ -15,6 +15,7 @@
 /* To find the place, it sends the whole queue. */
 #define MIN_PLACE_PAUSE_US MWS_SECOND
 #define MAX_PLACE_PAUSE_US (300 * MWS_SECOND)
+#define FIRST_LOOK_US (5 * MWS_SECOND)
 #define ENDING_PATIENCE_US (10 * MWS_SECOND)
 #define CANCEL_TRIES 5
 
@@ -52,7 +53,7 @@ static void add_place(struct mws_slurm_report *job, struct place *place, int64_t
 {
 	int64_t now_us = mws_now_us();
 	/* Without a reason, the scheduler has yet to look at the job, and may start it at once. */
-	if (now_us >= place->due_us && *job->reason) {
+	if (now_us >= place->due_us && (*job->reason || now_us > began_us + FIRST_LOOK_US)) {
 		place->number = jobs_find_place(job);
 		place->due_us = now_us +
 			MWS_CLAMP((now_us - began_us) / 2, MIN_PLACE_PAUSE_US, MAX_PLACE_PAUSE_US);

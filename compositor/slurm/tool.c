@@ -14,7 +14,7 @@
 #include <sys/wait.h>
 #include <unistd.h>
 
-/* Slurm's own MessageTimeout is at most 100 s on a sound cluster. */
+/* Well above Slurm's own MessageTimeout, which is 10 s unless set. */
 #define PATIENCE_S 120
 
 static bool starts_with_any(const char *text, const char *const *starts)

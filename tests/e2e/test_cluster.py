@@ -205,6 +205,13 @@ def test_a_session_outlives_its_link_and_the_controller_but_not_its_job(cluster)
     wait_nothing_left(cluster)
 
 
+def test_the_loss_of_a_node_is_named(cluster):
+    mwsc = hold(cluster)
+    cluster.slurm("scontrol", "update", f"node={mwsc.node}", "state=down", "reason=smoke")
+    assert mwsc.finish() == 255
+    mwsc.err.expect(rf"^mwsc: job {mwsc.job} lost its node \(NODE_FAIL")
+
+
 def test_a_session_may_run_steps_on_its_other_nodes(cluster):
     command = "hostname; srun hostname | sort; mwsctl status | head -n 1"
     result = run(cluster, "--slurm=-N 2", "xavier", command, check=True)
