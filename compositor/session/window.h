@@ -27,7 +27,8 @@ struct windows {
 	struct {
 		const struct peer *terminal; /* only to compare */
 		uint32_t serial; /* as that terminal counts */
-		bool by_guest;
+		bool by_guest; /* or so soon after a guest's that a program may still be at that */
+		int64_t guest_us;
 	} press;
 	struct {
 		struct wl_signal add; /* struct window */

@@ -59,6 +59,9 @@ def test_a_viewer_sees_one_window_with_its_menus_and_nothing_of_the_next(
     slides.until(name="[ada is watching] slides")
     pixels = slides.watch(lambda p: has_label(p) and count(p[-3:], COLOUR), "the sign")
     assert np.array_equal(pixels[60:-3, 3:-3], puppet.picture(SIZE)[60:-3, 3:-3])
+    desktop.move(*slides.rect.at(10, 70))
+    slides.watch(lambda p: has_label(p[::-1]) and not has_label(p), "the label at the bottom")
+    desktop.park_pointer()
     diary.until(name="diary")
     diary.expect_pixels(puppet.picture(SIZE, seed=2))
 
@@ -137,6 +140,24 @@ def test_each_sees_the_others_pointer_even_on_a_smaller_screen(
     plan.until(name="plan")
     desktop.park_pointer()
     plan.expect_pixels(puppet.picture((900, 600), "flat", GREY))
+
+
+def test_a_guest_that_has_stalled_holds_nobody_back(desktop, terminal, workstation, abroad):
+    puppet = terminal.puppet()
+    puppet.open(0, "film", SIZE, "noise")
+    film = desktop.window("film")
+    guest = join(abroad.host, invite(workstation.host), "--encoding", "lossless")
+    ctl(workstation.host, "admit")
+    seen = abroad.window("[watching] film")
+    guest.send_signal(signal.SIGSTOP)
+    # A program that is held back draws once a second, and the guest's link would be lost first.
+    for seed in range(2, 32):
+        puppet.paint(0, SIZE, "noise", seed)
+        puppet.do("commit", 0)
+        wanted = puppet.picture(SIZE, "noise", seed)
+        film.watch(lambda p, w=wanted: np.array_equal(p[99:-3, 3:-3], w[99:-3, 3:-3]), "a frame")
+    guest.send_signal(signal.SIGCONT)
+    seen.expect_pixels(wanted)
 
 
 def test_the_owner_answers_by_key_or_by_notification(sandbox, desktop, terminal, workstation):

@@ -34,7 +34,9 @@ from support.workstation import Workstation
 
 PROTOCOL, SESSION, POLICY, RESOURCE = 701, 702, 704, 705
 WINDOW_CREATED, WINDOW_DESTROYED, AUTH_KEY_QUERY = 201, 203, 51
-SOUND = 4
+SELECTION, TRANSFER_REQUEST, POPUP_PLACE = 453, 810, 254
+TEXT_OFFER = b"\0\0\0\0\2\1" + bytes8(b"text/plain") + bytes(4)
+SOUND, CLIPBOARD_IN = 4, 1 << 8
 SIZE = 120, 80
 REFUSAL = "the invitation is wrong, used or expired"
 
@@ -196,7 +198,7 @@ def test_a_window_that_is_not_shared_is_as_one_that_never_was(owner):
         guest.event(window, PRESS, KEYS["x"])
         errors = [guest.expect(ERROR) for _ in range(4)]
         assert sorted(error.unpack("IIII") for error in errors) == [
-            (SESSION, kind, window, 0)
+            (SESSION, kind, 0, 0)
             for kind in (WINDOW_STATE, WINDOW_CLOSE, INPUT_EVENT, INPUT_EVENT)
         ]
         answers |= {error.rest() for error in errors}
@@ -215,7 +217,9 @@ def test_a_controller_has_no_command_clipboard_files_or_microphone(owner):
         (CONTROL, 200, bytes(4), POLICY),  # CREATE_WINDOW
         (CONTROL, WINDOW_CLOSE, window + b"\1", POLICY),
         (CONTROL, 880, bytes(16), POLICY),  # APPS_REQUEST
-        (INPUT, 453, seat + b"\0\0\0\0\1\1" + bytes8(b"text/uri-list"), POLICY),  # SELECTION
+        (INPUT, SELECTION, seat + TEXT_OFFER, POLICY),
+        (CONTROL, TRANSFER_REQUEST, bytes(4) + b"\0\0\0\1" + bytes8(b"text/plain"), POLICY),
+        (CONTROL, 871, bytes(16), POLICY),  # FILES_REQUEST
         (INPUT, 460, seat, POLICY),  # SEAT_REQUEST
         (SOUND, 620, struct.pack(">IIIBI", 1, 48000, 3, 0, 0), POLICY),  # AUDIO_CAPTURE_OPEN
         (CONTROL, RESUME_REQUEST, session + b"\0", SESSION),
@@ -258,6 +262,17 @@ def test_a_removal_takes_effect_at_once(workstation, owner):
     assert RawGuest(workstation).present(unused).expect_error().code == POLICY
 
 
+def test_the_owners_focus_is_restored_when_a_guest_leaves_the_window(owner):
+    guest = owner.enter("--control")
+    owner.second.focus(owner.shared)
+    owner.puppet.expect("focus 0")
+    guest.focus(owner.shared)
+    guest.type(owner.shared, "x")
+    owner.puppet.expect(f"key {KEYS['x']} 0")
+    ctl(owner.host, "admit", "--view", 1)
+    owner.puppet.expect("focus 0")
+
+
 def test_guests_go_when_the_owner_does_and_none_comes_meanwhile(workstation, owner):
     invitation, guest = invite(owner.host, "--all"), owner.enter()
     owner.dial().resume(owner.second.session)
@@ -282,6 +297,48 @@ def test_dialogs_are_shared_only_on_request(owner):
     sync(plain)
     assert list(plain.titles) == ["[watching] shared"]
     assert list(wide.titles) == [f"[watching] {t}" for t in ("shared", "open file", "adopted")]
+
+
+def test_a_controller_cannot_paste_from_the_owners_terminal(workstation):
+    dial = Dialer(workstation)
+    second = dial(wishes=(1 | CLIPBOARD_IN, 1))
+    puppet = dial.puppet(second)
+    puppet.open(0, "shared", SIZE)
+    window, guest = second.window("shared"), enter(workstation, "--all", "--control")
+    second.focus(window)
+    second.send(INPUT, SELECTION, second.seat.to_bytes(4) + TEXT_OFFER)
+    puppet.expect("selection")
+    guest.focus(window)
+    guest.type(window, "v")
+    puppet.expect(f"key {KEYS['v']} 0")
+    puppet.do("paste")
+    puppet.do("read")
+    puppet.expect(r"pasted \[\]")
+    assert not second.inbox[TRANSFER_REQUEST]
+
+    def owner_pastes():
+        second.type(window, "z")
+        puppet.expect(f"key {KEYS['z']} 0")
+        puppet.do("paste")
+        return second.inbox[TRANSFER_REQUEST]
+
+    eventually(owner_pastes, "the owner's own paste")
+
+
+def test_x11_popups_of_another_program_are_not_shown(workstation):
+    second = Dialer(workstation)()
+    second.describe()
+    popup = "toplevel .p; wm overrideredirect .p 1; wm geometry .p {}+500+500; update"
+    own = f"wm title . shared; update; bind . <Key> {{{popup.format('40x40')}}}"
+    second.run(f"wish {workstation.host.write('own.tcl', own)}")
+    window = second.window("shared")
+    guest = enter(workstation, "--window", "shared", "--control")
+    other = f"wm withdraw .; {popup.format('60x60')}"
+    second.run(f"wish {workstation.host.write('other.tcl', other)}")
+    assert second.expect(POPUP_PLACE).unpack("IIH")[2] == 60
+    guest.focus(window)
+    guest.type(window, "a")
+    assert guest.expect(POPUP_PLACE).unpack("IIH")[2] == 40
 
 
 def test_invitations_guests_seats_and_keymaps_are_limited(workstation, owner):

@@ -12,9 +12,8 @@ enum {
 };
 
 /* The same words whether a window is not shared, has gone, or never was. */
-static bool refuse_window(uint32_t id, struct mws_fault *fault)
+static bool refuse_window(struct mws_fault *fault)
 {
-	fault->window_id = id;
 	return mws_refuse(fault, MWS_ERROR_SESSION, "no such window in this session");
 }
 
@@ -29,7 +28,7 @@ static bool handle_state(struct guest *guest, const struct mws_msg_window_state 
 {
 	struct mirror *mirror = mirrors_find(&guest->mirrors, state->window_id);
 	if (!mirror)
-		return refuse_window(state->window_id, fault);
+		return refuse_window(fault);
 	mirror_answer(mirror, state->serial);
 	return true;
 }
@@ -40,7 +39,7 @@ static bool handle_close(struct guest *guest, const struct mws_msg_window_close 
 {
 	struct mirror *mirror = mirrors_find(&guest->mirrors, close->window_id);
 	if (!mirror)
-		return refuse_window(close->window_id, fault);
+		return refuse_window(fault);
 	if (close->kill)
 		return mws_refuse(fault, MWS_ERROR_POLICY, "a guest may not kill a program");
 	struct window *window = mirror_get_window(mirror);
@@ -69,7 +68,7 @@ static bool handle_event(struct guest *guest, struct mws_msg msg, struct mws_fau
 	if (!mirror) {
 		if (event->kind != MWS_INPUT_KEY_HELD)
 			seat_end_input(guest->seat, event);
-		return refuse_window(event->window_id, fault);
+		return refuse_window(fault);
 	}
 	/* X11 would give it to whichever window had the focus last, be that the owner's. */
 	if (event->kind == MWS_INPUT_KEY_PRESS && event->window_id != guest->seat->focus_id)

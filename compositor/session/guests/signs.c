@@ -9,6 +9,7 @@
 #define OWNER_COLOUR 0xffffff
 #define FRAME_WIDTH 3
 #define LABEL_GAP 4
+#define TOP_BAND 80
 
 static bool concerns(const struct sign *sign, const struct window *window)
 {
@@ -66,25 +67,30 @@ static void add_frame(struct marks *marks, const struct window *window, uint32_t
 			 bars[i]);
 }
 
-/* Returns the height that it takes. */
+/* inset is from the top, or else from the bottom. Returns the height that it takes. */
 static double add_label(struct marks *marks, const struct window *window, const struct sign *sign,
-			double down)
+			double inset, bool at_top)
 {
 	struct wlr_fbox body = get_body(&window->shape);
 	pixman_image_t *image = sign->label.image;
 	double width = fmin((double)pixman_image_get_width(image) / LABEL_SCALE, body.width);
 	double height = pixman_image_get_height(image) * width / pixman_image_get_width(image);
+	double y = body.y + (at_top ? inset : body.height - inset - height);
 	add_mark(marks, window,
 		 (struct mark){ .kind = MARK_LABEL, .label = image, .serial = sign->serial },
-		 (struct wlr_fbox){ body.x + (body.width - width) / 2, body.y + down, width,
-				    height });
+		 (struct wlr_fbox){ body.x + (body.width - width) / 2, y, width, height });
 	return height;
 }
 
 static void add_signs(struct marks *marks, const struct window *window, const struct signs *signs)
 {
 	bool framed = false;
-	double down = FRAME_WIDTH + LABEL_GAP;
+	double inset = FRAME_WIDTH + LABEL_GAP;
+	/* They get out of the way of menu bars and tabs when the owner reaches for those. */
+	const struct mws_msg_input_event *pointer = &signs->owner->place;
+	struct wlr_fbox body = get_body(&window->shape);
+	bool at_top = pointer->window_id != window->id ||
+		wl_fixed_to_double(pointer->exact_y) > body.y + fmin(TOP_BAND, body.height / 2);
 	const struct sign *sign;
 	wl_list_for_each(sign, &signs->list, link) {
 		if (!concerns(sign, window))
@@ -94,7 +100,7 @@ static void add_signs(struct marks *marks, const struct window *window, const st
 			framed = true;
 		}
 		if (sign->label.image)
-			down += add_label(marks, window, sign, down) + LABEL_GAP;
+			inset += add_label(marks, window, sign, inset, at_top) + LABEL_GAP;
 	}
 }
 

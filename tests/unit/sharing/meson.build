@@ -1,0 +1,1 @@
+unit_tests += { 'sharing': { 'sources': files('sharing.c'), 'dependencies': [sharing] } }
