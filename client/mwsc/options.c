@@ -473,6 +473,7 @@ static bool become_guest(struct options *options, const struct arguments *argume
 				"route, and none of the options about sessions");
 	struct mws_target *target = &options->target;
 	target->invitation = &options->invitation;
+	target->stacks = options->values.stacks;
 	target->port = arguments->port ? arguments->port : options->invitation.port;
 	target->capabilities =
 		MWS_CAP_GUEST | MWS_CAP_WINDOWS | MWS_CAP_AV1 | MWS_CAP_SOUND | MWS_CAP_QUIET_INPUT;

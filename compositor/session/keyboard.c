@@ -176,6 +176,12 @@ void keyboard_enter(struct keyboard *keyboard, struct wlr_seat *wlr_seat,
 	take_turn(keyboard);
 }
 
+void keyboard_remind(struct keyboard *keyboard)
+{
+	if (keyboard->focus)
+		take_turn(keyboard);
+}
+
 void keyboard_reset(struct keyboard *keyboard)
 {
 	keyboard_leave(keyboard);

@@ -32,4 +32,6 @@ void keyboard_enter(struct keyboard *keyboard, struct wlr_seat *wlr_seat,
 		    struct wlr_surface *surface);
 void keyboard_leave(struct keyboard *keyboard);
 /* The terminal is gone. */
+/* Enters its focus again, with its modifiers as they are. */
+void keyboard_remind(struct keyboard *keyboard);
 void keyboard_reset(struct keyboard *keyboard);
