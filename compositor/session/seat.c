@@ -5,6 +5,7 @@
 #include "compositor/session/voice.h"
 #include <linux/input-event-codes.h>
 
+#define GUEST_TURN_US MWS_SECOND
 #define FIXED_CAPABILITIES (WL_SEAT_CAPABILITY_KEYBOARD | WL_SEAT_CAPABILITY_POINTER)
 
 /* Gives null for a window that has gone, or that takes no input. */
@@ -24,11 +25,21 @@ static void note_enter(struct window *window, bool keyboard)
 		window->impl->enter(window, keyboard);
 }
 
+/* A guest must not slip a paste in behind a key of the owner's. */
+static void note_guest(const struct seat *seat)
+{
+	int64_t now_us = mws_now_us();
+	if (seat->capabilities & MWS_CAP_GUEST)
+		seat->windows->press.guest_us = now_us;
+	seat->windows->press.by_guest = seat->windows->press.guest_us &&
+		now_us - seat->windows->press.guest_us < GUEST_TURN_US;
+}
+
 static void note_press(const struct seat *seat, uint32_t serial)
 {
 	seat->windows->press.terminal = seat->terminal;
 	seat->windows->press.serial = serial;
-	seat->windows->press.by_guest = seat->capabilities & MWS_CAP_GUEST;
+	note_guest(seat);
 }
 
 static bool is_focus_of_another(const struct seat *seat, uint32_t window_id)
@@ -57,6 +68,18 @@ static void set_focus(struct seat *seat, const struct window *window)
 	keyboard_enter(&seat->keyboard, voice_find(seat, window)->wlr_seat, window->surface);
 }
 
+/* Toolkits take a window for inactive when any seat leaves it, so those that stay say so. */
+static void drop_focus(struct seat *seat)
+{
+	uint32_t left_id = seat->focus_id;
+	seat->focus_id = 0;
+	keyboard_leave(&seat->keyboard);
+	struct seat *other;
+	wl_list_for_each(other, &seat->link, link)
+		if (left_id && other->focus_id == left_id)
+			keyboard_remind(&other->keyboard);
+}
+
 static bool is_touch(uint8_t kind)
 {
 	return (kind >= MWS_INPUT_TOUCH_DOWN && kind <= MWS_INPUT_TOUCH_UP) ||
@@ -72,8 +95,7 @@ static bool end_input(struct seat *seat, const struct mws_msg_input_event *event
 		keyboard_handle_key(&seat->keyboard, event);
 		return true;
 	case MWS_INPUT_FOCUS_OUT:
-		seat->focus_id = 0;
-		keyboard_leave(&seat->keyboard);
+		drop_focus(seat);
 		return true;
 	case MWS_INPUT_LEAVE:
 		voice_withdraw_pointer(seat, false);
@@ -137,6 +159,10 @@ static bool handle_event(struct seat *seat, struct window *window,
 		return handle_touch(seat, window, event, fault);
 	if (!window && event->kind == MWS_INPUT_KEY_PRESS)
 		window = focus_beneath_menu(seat);
+	/* Programs act on a key that repeats, and on the release of a button. */
+	if (seat->capabilities & MWS_CAP_GUEST &&
+	    (event->kind == MWS_INPUT_KEY_HELD || event->kind == MWS_INPUT_BUTTON_RELEASE))
+		note_guest(seat);
 	tell_native(seat, window, event);
 	if (seat->instruments)
 		instruments_note_event(seat->instruments, window, event);
@@ -269,7 +295,7 @@ void seat_release(struct seat *seat)
 	if (seat->windows->press.terminal == seat->terminal)
 		seat->windows->press.serial = 0;
 	seat_hold(seat, NULL, 0, 0);
-	seat->focus_id = 0;
+	drop_focus(seat);
 	keyboard_reset(&seat->keyboard);
 	touch_cancel(&seat->touch);
 	if (seat->instruments)
