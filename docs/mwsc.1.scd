@@ -12,6 +12,7 @@ mwsc - run a graphical program on another machine, and show its windows here
 *mwsc* [_options_] *--list*|*--resume*[=_id_]|*--end*=_id_ [_user_@]_host_++
 *mwsc* [_options_] *--apps*|*--app*=_id_ [_user_@]_host_++
 *mwsc* [_options_] *--install-apps*|*--remove-apps* [_user_@]_host_ [_name_ ...]++
+*mwsc* [_options_] *--join* _invitation_ [_name_@]_host_++
 *mwsc* [_options_] *--enroll* [_user_@]_host_++
 *mwsc* [_options_] *--doctor* [*--json*] [_user_@]_host_++
 *mwsc* *--portal* [_options_] [_host_]++
@@ -92,6 +93,13 @@ is in the foreground.
 
 *--keep*
 	Whenever this session loses its terminal, it is detached.
+
+*--join* _invitation_
+	Joins someone's session as a guest, once they agree; see *share* in
+	*mwsctl*(1). The invitation gives the host's key and port, and no account
+	is needed. The owner sees _name_, or else your user name. Close a window
+	to leave. The status is 255 if you were never admitted, were removed, or
+	lost the link.
 
 *--apps* [*--json*]
 	Lists the host's programs, from its desktop entries. JSON is an array of
@@ -179,6 +187,17 @@ These keys are *mwsc*'s own, in any of its windows:
 
 *Ctrl+Alt+Shift+K*
 	Kills the window's program.
+
+And these, if the host allows guests:
+
+*Ctrl+Alt+Shift+Y*, *Ctrl+Alt+Shift+N*
+	Admits, or refuses, the guest who has waited longest.
+
+*Ctrl+Alt+Shift+C*
+	Takes control back from every guest.
+
+*Ctrl+Alt+Shift+X*
+	Removes every guest, and withdraws every invitation.
 
 # X11 DESKTOPS
 

@@ -10,6 +10,10 @@ mwsctl - list and control the Mercurius sessions of this machine
 *mwsctl* [*--json*] *status*|*detach*|*end* [_id_]++
 *mwsctl* [*--json*] *run* [*--wait*] [_id_] _command_ ...++
 *mwsctl* [*--json*] *send* _file_ ...++
+*mwsctl* [*--json*] *share* [*--window* _window_ ...|*--all*] [_options_]++
+*mwsctl* [*--json*] *windows*|*guests*++
+*mwsctl* [*--json*] *admit* [*--view*|*--control*] [_guest_]++
+*mwsctl* [*--json*] *unshare* [_guest_]++
 *mwsctl* [*--json*] *doctor*
 
 # DESCRIPTION
@@ -55,6 +59,52 @@ one.
 	makes the status 1. Root checks the system's *mwsd*; a user checks their
 	own, or if only the system's runs, their access to that. In JSON it is an
 	array of objects with topic, grade and text.
+
+# GUESTS
+
+If *Guests* in *mwsd.conf*(5) allows it, others can watch your windows or work in
+them, with *mwsc --join*. These verbs take another session as *--session* _id_.
+
+*Control of a shell is control of your account*, and so is control of any program
+that can start one or write a file.
+
+*share*
+	Prints an invitation, which works once. Unless told otherwise it is to
+	watch the window that you last used, with its menus. In JSON it gives
+	invitation, shows, control and expires.
+
+	*--window* _window_: the one with this id, title or program, or with this
+	in its title. Up to 32 may be given.
+
+	*--all*: every window, and those that open later.
+
+	*--dialogs*: their dialogs too.
+
+	*--control*: the guest may type and point, with a seat of their own.
+
+	*--sound*: the guest hears all that the session plays.
+
+	*--expires* _time_: as 90 or 1h30m, up to 7 days. Default: 15m.
+
+*windows*
+	Lists the windows, with a star at the one that you last used. In JSON
+	each has id, active, program and title.
+
+*guests*
+	Lists the guests, who are waiting, watching or controlling. In JSON each
+	has id, state, name, address, device, shows, and the invitation's control
+	and sound. The name is the guest's own choice.
+
+*admit*
+	Lets _guest_ in, or the one who has waited longest, on the invitation's
+	terms. *--view* and *--control* override those, and also change what a
+	guest who is in may do. In JSON it lists the guests, as *unshare* does.
+
+*unshare*
+	Refuses or removes _guest_. Without one, removes all, and withdraws every
+	invitation.
+
+*mwsc*(1) has keys for the last two.
 
 # OPTIONS
 

@@ -110,6 +110,12 @@ seconds, or has units: s, m, h, d and w, as in 1h30m.
 	How long a greeter stays open while nobody logs in, up to 21 days.
 	Default: 30m.
 
+*Guests* no|view|yes
+	Whether users may show their windows to guests, with *mwsctl share*; and
+	with yes, give them control. A guest needs no account, and *Devices* does
+	not apply to one. Sessions learn of a change when their owner next
+	attaches. Default: no.
+
 *LoginGraceTime* _time_
 	How long a login may take, up to 10 minutes. Default: 2m.
 

@@ -25,6 +25,7 @@ import games
 import menu
 import screens
 import sessions
+import sharing
 import sound
 import transfers
 from links import NAMED, SWEEP, Network, parse_link
@@ -66,6 +67,8 @@ MEASUREMENTS = {
     "paste": Measurement(everyday.paste, ["wan"], ["mws"], 4),
     "files": Measurement(transfers.files, ["lan", "lossy"], ["mws"], 6, only_if_named=True),
     "menu": Measurement(everyday.menu, ["wan"], ["mws", "local"]),
+    "guest": Measurement(sharing.guest, ["lan"], ["mws"], 5),
+    "guest-video": Measurement(sharing.guest_video, ["lan"], ["mws"], 5),
     "sound": Measurement(sound.sound, ["lan", "wan"], ["mws"], 10),
     "sound-video": Measurement(sound.sound_video, ["wan", "lossy"], ["mws"], 60),
     "lip-sync": Measurement(sound.lip_sync, ["wan"], ["mws"], 12),

@@ -7,7 +7,7 @@ import threading
 
 from support.processes import Process
 
-SERVER, CLIENT = "10.49.152.1", "10.49.152.2"
+SERVER, CLIENT, BRANCH = "10.49.152.1", "10.49.152.2", "10.49.152.3"
 
 
 @dataclasses.dataclass(frozen=True)
@@ -90,6 +90,29 @@ class Network:
         subprocess.run(
             [*end, "ip", "-batch", "-"], input="\n".join(commands), text=True, check=True
         )
+
+    def add_branch(self, link, seed):
+        """A Network whose client is a third machine, with a link of its own to our server."""
+        branch = Network(self.server.sandbox, link, seed)
+        ours = self._ends[0][1].removeprefix("--net=")
+        self._ip(
+            branch._ends[0],
+            "link set emulated down",
+            "link set emulated name branch",
+            f"link set branch netns {ours}",
+        )
+        self._ip(
+            self._ends[0],
+            "link set branch addrgenmode none",
+            "link set branch up",
+            f"route add {BRANCH} dev branch src {SERVER}",
+        )
+        self._ip(
+            branch._ends[1],
+            f"address add {BRANCH}/32 dev emulated",
+            f"route replace {SERVER} dev emulated src {BRANCH}",
+        )
+        return branch
 
     def use_tcp(self, algorithm):
         """Chooses the congestion control of TCP connections from now on."""
