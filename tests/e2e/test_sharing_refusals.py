@@ -23,12 +23,14 @@ from second.terminal import (
     QUERY,
     RESUME_OFFER,
     RESUME_REQUEST,
+    SESSION_INFO,
     WINDOW_CLOSE,
     WINDOW_STATE,
 )
-from support import guests
+from support import raw_guest
 from support.events import eventually
-from support.guests import GUEST_DECIDE, RawGuest, ctl, enter, invite, join, pack, unpack
+from support.guests import ctl, invite, join
+from support.raw_guest import GUEST_DECIDE, RawGuest, enter, pack, unpack
 from support.second_terminal import Dialer
 from support.workstation import Workstation
 
@@ -124,7 +126,7 @@ def test_wrong_used_and_expired_invitations_get_one_answer_ever_more_slowly(work
     answers = [RawGuest(workstation).present(each) for each in wrong]
     for each in answers:
         assert each.expect(ERROR).rest() == struct.pack(">4I", POLICY, 3, 0, 1) + REFUSAL.encode()
-        assert not each.inbox[guests.SESSION_INFO]
+        assert not each.inbox[SESSION_INFO]
     # Three guesses are free. The fourth waits a second, and the fifth two more.
     assert time.monotonic() - began > 3
     assert len(ctl(owner.host, "guests")) == 1
@@ -171,14 +173,15 @@ def test_until_the_owner_agrees_a_guest_gets_nothing(workstation, owner):
 @pytest.mark.slow
 def test_a_guest_waits_only_until_the_invitation_expires(workstation, owner):
     guest = RawGuest(workstation).knock(invite(owner.host, "--all", "--expires", "10s"))
-    assert guest.next_state() == guests.UNANSWERED
+    assert guest.next_state() == raw_guest.UNANSWERED
 
 
 def test_a_viewers_input_is_refused(owner):
     guest = owner.enter()
     guest.describe()
     assert guest.expect_error() == (SESSION, KEYMAP, 0, 0)
-    for guest.seat in guest.seat, owner.second.seat:
+    for seat in [guest.seat, owner.second.seat]:
+        guest.seat = seat
         for kind in FOCUS_IN, PRESS:
             guest.event(owner.shared, kind, KEYS["x"])
             assert guest.expect_error() == (SESSION, INPUT_EVENT, 0, 0)
@@ -248,7 +251,7 @@ def test_a_removal_takes_effect_at_once(workstation, owner):
         seen = []
         receive = guest.link.receive
         guest.link.receive = lambda *msg: (seen.append(msg[1]), receive(*msg))
-    assert guest.next_state() == guests.REMOVED
+    assert guest.next_state() == raw_guest.REMOVED
     other.until(
         lambda: (now := other.pixels(owner.shared)) is not None
         and np.array_equal(now[40:, 40:], fresh)
@@ -258,7 +261,7 @@ def test_a_removal_takes_effect_at_once(workstation, owner):
     assert owner.next_key() == KEYS["z"]
 
     owner.second.send(CONTROL, GUEST_DECIDE, bytes(4) + b"\3")
-    assert other.next_state() == guests.REMOVED
+    assert other.next_state() == raw_guest.REMOVED
     assert RawGuest(workstation).present(unused).expect_error().code == POLICY
 
 
@@ -276,13 +279,13 @@ def test_the_owners_focus_is_restored_when_a_guest_leaves_the_window(owner):
 def test_guests_go_when_the_owner_does_and_none_comes_meanwhile(workstation, owner):
     invitation, guest = invite(owner.host, "--all"), owner.enter()
     owner.dial().resume(owner.second.session)
-    assert guest.next_state() == guests.OWNER_LEFT
+    assert guest.next_state() == raw_guest.OWNER_LEFT
     ctl(owner.host, "detach")
-    RawGuest(workstation).knock(invitation, state=guests.OWNER_LEFT)
+    RawGuest(workstation).knock(invitation, state=raw_guest.OWNER_LEFT)
     owner.dial().resume(owner.second.session)
     guest = RawGuest(workstation).knock(invitation)
     ctl(owner.host, "end")
-    assert guest.next_state() == guests.OWNER_LEFT
+    assert guest.next_state() == raw_guest.OWNER_LEFT
 
 
 def test_dialogs_are_shared_only_on_request(owner):
@@ -345,12 +348,12 @@ def test_invitations_guests_seats_and_keymaps_are_limited(workstation, owner):
     invitations = [invite(owner.host, "--window", "shared", "--control") for _ in range(32)]
     assert "32 invitations are out" in owner.fails("share", "--all")
     crowd = [RawGuest(workstation).knock(each) for each in invitations[:16]]
-    RawGuest(workstation).knock(invitations[16], state=guests.NO_ROOM)
+    RawGuest(workstation).knock(invitations[16], state=raw_guest.NO_ROOM)
     for _ in range(7):
         ctl(owner.host, "admit")
     assert "only 8 seats" in owner.fails("admit")
 
-    assert crowd[0].next_state() == guests.CONTROLLING
+    assert crowd[0].next_state() == raw_guest.CONTROLLING
     for _ in range(200):
         crowd[0].describe()
     assert crowd[0].expect_error() == (RESOURCE, KEYMAP, 0, 1)
@@ -390,4 +393,4 @@ def test_a_root_mwsd_takes_guests_for_its_users(server):
     eventually(lambda: ctl(chris, "list"), "the session")
     guest = RawGuest(server).knock(invite(chris, "--all"))
     ctl(chris, "admit")
-    assert guest.next_state() == guests.VIEWING
+    assert guest.next_state() == raw_guest.VIEWING
