@@ -11,6 +11,8 @@ from support.guests import ctl, invite, join
 ROUNDS = 3
 # Large enough to show the owner's window unscaled.
 GUEST_SCREEN = (1440, 810)
+# The guest's desktop and decoder stand for another machine, so they get only the time that is left.
+YIELDING = ["sh", "-c", '{ echo 19 >/proc/self/autogroup; } 2>/dev/null; exec nice -n 19 "$@"', "-"]
 
 
 def guest(trial, video_x=None):
@@ -19,6 +21,7 @@ def guest(trial, video_x=None):
     workstation.daemon.stop()
     workstation.start(Guests="yes")
     branch = trial.network.add_branch(NAMED["lossy"], trial.settings.seed)
+    branch.client.prefix += YIELDING
     abroad, scene = Desktop(branch.client, GUEST_SCREEN), Scene(trial, video_x)
     alone, watched, rates = [], [], []
     for _ in range(ROUNDS):

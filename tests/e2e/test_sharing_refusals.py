@@ -201,8 +201,7 @@ def test_a_window_that_is_not_shared_is_as_one_that_never_was(owner):
         guest.event(window, PRESS, KEYS["x"])
         errors = [guest.expect(ERROR) for _ in range(4)]
         assert sorted(error.unpack("IIII") for error in errors) == [
-            (SESSION, kind, 0, 0)
-            for kind in (WINDOW_STATE, WINDOW_CLOSE, INPUT_EVENT, INPUT_EVENT)
+            (SESSION, kind, 0, 0) for kind in (WINDOW_STATE, WINDOW_CLOSE, INPUT_EVENT, INPUT_EVENT)
         ]
         answers |= {error.rest() for error in errors}
     assert len(answers) == 1
@@ -253,8 +252,9 @@ def test_a_removal_takes_effect_at_once(workstation, owner):
         guest.link.receive = lambda *msg: (seen.append(msg[1]), receive(*msg))
     assert guest.next_state() == raw_guest.REMOVED
     other.until(
-        lambda: (now := other.pixels(owner.shared)) is not None
-        and np.array_equal(now[40:, 40:], fresh)
+        lambda: (
+            (now := other.pixels(owner.shared)) is not None and np.array_equal(now[40:, 40:], fresh)
+        )
     )
     assert WINDOW_DESTROYED in seen
     assert 350 not in seen  # DRAW
