@@ -19,6 +19,7 @@ fuzz_targets = {
 	},
 	'messages': { 'dependencies': [desk, transfer] },
 	'packets': { 'dependencies': transport },
+	'parcels': { 'dependencies': [files_parts, mwsc_parts, zstd] },
 	'requests': { 'dependencies': daemon, 'link_args': wraps },
 	'signatures': { 'dependencies': trust },
 	'sound': { 'dependencies': audio },
