@@ -83,5 +83,7 @@ enum mws_greeting_state mws_greeting_read(struct mws_greeting_reader *reader, in
 		else if (reader->length < sizeof(reader->line) - 1)
 			reader->line[reader->length++] = byte;
 	}
+	if (state != MWS_GREETING_INCOMPLETE)
+		explicit_bzero(reader->line, sizeof(reader->line)); /* it had the ticket */
 	return state;
 }
