@@ -21,7 +21,7 @@ fuzz_targets = {
 	'packets': { 'dependencies': transport },
 	'parcels': { 'dependencies': [files_parts, mwsc_parts, zstd] },
 	'requests': { 'dependencies': daemon, 'link_args': wraps },
-	'signatures': { 'dependencies': trust },
+	'signatures': { 'dependencies': [sharing, trust] },
 	'sound': { 'dependencies': audio },
 }
 

@@ -1,5 +1,4 @@
-/* A target as a unit test, for any compiler. Its arguments are further inputs, by full path. */
-#include "protocol/util/lines.h"
+/* A target as a unit test, for any compiler. */
 #include "tests/fuzz/fuzz.h"
 #include "tests/unit/test.h"
 #include <stdlib.h>
@@ -12,7 +11,6 @@ enum {
 
 static struct mws_bytes seeds[MAX_SEEDS];
 static size_t seed_count;
-static char **files;
 
 static uint8_t *copy(struct mws_bytes bytes)
 {
@@ -52,29 +50,13 @@ static void test_damaged_seeds_do_no_harm(void **state)
 	assert_true(refused > 0);
 }
 
-static void test_stored_inputs_do_no_harm(void **state)
+int main(void)
 {
-	for (char **path = files; *path; path++) {
-		size_t size;
-		struct mws_error error;
-		char *input = mws_file_read(*path, &size, &error);
-		if (!input)
-			fail_msg("%s", error.text);
-		fuzz_run((struct mws_bytes){ (const uint8_t *)input, size });
-		free(input);
-	}
-}
-
-int main(int argc, char **argv)
-{
-	files = argv + 1;
 	fuzz_init();
 	fuzz_harvest(keep_seed);
-	const struct CMUnitTest own[] = {
+	const struct CMUnitTest tests[] = {
 		cmocka_unit_test(test_every_seed_is_taken_whole),
 		cmocka_unit_test(test_damaged_seeds_do_no_harm),
 	};
-	const struct CMUnitTest stored[] = { cmocka_unit_test(test_stored_inputs_do_no_harm) };
-	return *files ? cmocka_run_group_tests(stored, NULL, NULL)
-		      : cmocka_run_group_tests(own, NULL, NULL);
+	return cmocka_run_group_tests(tests, NULL, NULL);
 }

@@ -4,6 +4,7 @@
  */
 #include "compositor/daemon/login.h"
 #include "compositor/ipc/helper.h"
+#include "protocol/sharing/invitation.h"
 #include "protocol/trust/credential.h"
 #include "protocol/util/clock.h"
 #include "protocol/util/utf8.h"
@@ -131,6 +132,7 @@ bool fuzz_run(struct mws_bytes input)
 	struct settings settings;
 	settings_init(&settings);
 	settings.authorized_keys_file = "keys";
+	settings.guests = MWS_GUESTS_YES;
 	settings.devices = setup & PROBATION ? DEVICES_ENROLLED : DEVICES_ANY;
 	struct ticket ticket = { { TICKET_TEXT }, MWS_NEVER };
 	struct sessions sessions;
@@ -139,6 +141,7 @@ bool fuzz_run(struct mws_bytes input)
 				 .host = &identity,
 				 .checks = &checks,
 				 .sessions = &sessions,
+				 .port = 1,
 				 .ticket = setup & TICKET ? &ticket : NULL };
 	checks = (struct checks){ .loop = logins.loop, .settings = &settings };
 	wl_list_init(&logins.list);
@@ -223,8 +226,18 @@ static void sow_greeter_login(void)
 	fuzz_end_seed();
 }
 
+static void sow_guest_login(void)
+{
+	struct mws_writer credential = FUZZ_WRITER;
+	mws_guest_credential_write(&(struct mws_pass){ .session_id = 2 }, "Zoë", &credential);
+	add_greeting(PROBATION, MWS_CAP_GUEST);
+	add_response(MWS_MECHANISM_GUEST, mws_written(&credential));
+	fuzz_end_seed();
+}
+
 void fuzz_sow(void)
 {
+	sow_guest_login();
 	sow_key_login();
 	sow_password_login();
 	sow_greeter_login();

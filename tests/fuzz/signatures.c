@@ -1,9 +1,11 @@
-/* Credentials, SSH keys and signatures, and TLSA records. */
+/* Credentials, invitations, SSH keys and signatures, and TLSA records. */
+#include "protocol/sharing/invitation.h"
 #include "protocol/trust/credential.h"
 #include "protocol/trust/tlsa.h"
 #include "tests/fuzz/fuzz.h"
 #include <openssl/core_names.h>
 #include <openssl/evp.h>
+#include <stdlib.h>
 #include <string.h>
 
 /* What a part is, by its control byte. */
@@ -13,6 +15,8 @@ enum kind {
 	SIGNATURE,
 	PRIVATE_KEY,
 	PASSWORD,
+	INVITATION,
+	GUEST,
 	TLSA,
 	KIND_COUNT
 };
@@ -78,6 +82,25 @@ static bool take_password(struct mws_bytes bytes)
 	return true;
 }
 
+static bool take_invitation(struct mws_bytes bytes)
+{
+	char *text = mws_text_dup(bytes);
+	struct mws_invitation invitation;
+	bool sound = mws_invitation_parse(&invitation, text, &(struct mws_error){ "" });
+	free(text);
+	fuzz_check(!sound ||
+		   mws_invitation_format(&invitation, &(struct mws_invitation_text){ 0 }));
+	return sound;
+}
+
+static bool take_guest(struct mws_bytes bytes)
+{
+	char name[MWS_MAX_GUEST_NAME + 1];
+	bool sound = mws_guest_credential_parse(bytes, &(struct mws_pass){ 0 }, name);
+	fuzz_check(!sound || (*name && !strpbrk(name, "\n\r\x1b")));
+	return sound;
+}
+
 bool fuzz_run(struct mws_bytes input)
 {
 	struct fuzz_parts parts = { .rest = input };
@@ -103,6 +126,12 @@ bool fuzz_run(struct mws_bytes input)
 			break;
 		case PASSWORD:
 			sound &= take_password(parts.part);
+			break;
+		case INVITATION:
+			sound &= take_invitation(parts.part);
+			break;
+		case GUEST:
+			sound &= take_guest(parts.part);
 			break;
 		default:
 			mws_tlsa_add(&set, parts.part);
@@ -195,8 +224,21 @@ static void sow_security_key(void)
 	EVP_PKEY_free(key);
 }
 
+static void sow_guest(void)
+{
+	struct mws_invitation invitation = { .pass = { 1000, 2, { 3 } }, .port = 7 };
+	struct mws_invitation_text text;
+	struct mws_writer credential = FUZZ_WRITER;
+	fuzz_check(mws_fingerprint_bytes(&invitation.host, FUZZ_BYTES(secret)) &&
+		   mws_invitation_format(&invitation, &text));
+	sow(INVITATION, mws_text(text.text));
+	mws_guest_credential_write(&invitation.pass, "Zoë", &credential);
+	sow(GUEST, mws_written(&credential));
+}
+
 void fuzz_sow(void)
 {
+	sow_guest();
 	sow_key(make_ed25519());
 	sow_key(EVP_PKEY_Q_keygen(NULL, NULL, "EC", "P-256"));
 	sow_key(EVP_PKEY_Q_keygen(NULL, NULL, "EC", "P-521"));
