@@ -1,4 +1,5 @@
-/* Configuration, trust lists, key files, and the greeting on a stream. */
+/* Configuration, trust lists, key files, and what a stream brings before its link. */
+#include "client/mwsc/cluster/sbatch.h"
 #include "client/mwsc/options.h"
 #include "compositor/daemon/settings.h"
 #include "protocol/trust/authorized.h"
@@ -6,10 +7,12 @@
 #include "protocol/trust/key_file.h"
 #include "protocol/trust/known_hosts.h"
 #include "protocol/trust/ssh_key.h"
+#include "protocol/wire/slurm_report.h"
 #include "tests/fuzz/fuzz.h"
 #include <getopt.h>
 #include <openssl/evp.h>
 #include <stdio.h>
+#include <stdlib.h>
 #include <string.h>
 #include <sys/mman.h>
 #include <sys/stat.h>
@@ -87,12 +90,34 @@ static bool read_greeting(struct mws_bytes text, struct mws_error *error)
 	return state == MWS_GREETING_READ;
 }
 
+static bool read_slurm_report(struct mws_bytes text, struct mws_error *error)
+{
+	struct mws_slurm_reader reader = { 0 };
+	struct mws_slurm_report report;
+	enum mws_slurm_progress progress = MWS_SLURM_INCOMPLETE;
+	mws_fail(error, "it is cut off");
+	for (size_t i = 0; i < text.size && progress == MWS_SLURM_INCOMPLETE; i++)
+		progress = mws_slurm_reader_add(&reader, text.data[i], &report, error);
+	fuzz_check(progress != MWS_SLURM_READ || !strchr(report.reason, '\x1b'));
+	return progress == MWS_SLURM_READ;
+}
+
+static bool read_sbatch_options(struct mws_bytes text, struct mws_error *error)
+{
+	char *options = mws_text_dup(text);
+	bool sound = sbatch_add_options(&(struct mws_writer)FUZZ_WRITER, options, error);
+	free(options);
+	return sound;
+}
+
 /* A control byte picks one. */
 static const struct parser {
 	bool (*read)(struct mws_bytes text, struct mws_error *error);
-	const char *seed;
+	const char *seed; /* null for Slurm's report */
 } parsers[] = {
 	{ read_key_file, KEY_LINE " chris\n" },
+	{ read_slurm_report, NULL },
+	{ read_sbatch_options, "-p gpu --time='1:00' -J \"a b\" --qos=c\\ d" },
 	{ read_mwsd_conf,
 	  "\xef\xbb\xbf# a comment\r\nport=7\r\nAllowUsers a@192.0.2.*,!::1 \"b c\"\nAllowUsers d\n"
 	  "GraceTime 1h30m\nMaxBandwidth 2.5M\nDevices ca\nAuthorizedKeysFile \"a\\\"b\" # c\n" },
@@ -152,7 +177,10 @@ static void sow_private_key(const char *cipher)
 void fuzz_sow(void)
 {
 	for (size_t i = 0; i < MWS_LENGTH(parsers); i++) {
-		fuzz_add_part(i, mws_text(parsers[i].seed));
+		struct mws_writer report = FUZZ_WRITER;
+		mws_slurm_report_write(&(struct mws_slurm_report){ .state = "PENDING" }, &report);
+		fuzz_add_part(i,
+			      parsers[i].seed ? mws_text(parsers[i].seed) : mws_written(&report));
 		fuzz_end_seed();
 	}
 	sow_private_key("none");
