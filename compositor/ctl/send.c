@@ -26,7 +26,8 @@ static bool write_list(int socket, char *const *paths, size_t count, struct mws_
 {
 	signal(SIGPIPE, SIG_IGN);
 	char *here = getcwd(NULL, 0);
-	FILE *out = fdopen(dup(socket), "w");
+	int copy = dup(socket);
+	FILE *out = copy < 0 ? NULL : fdopen(copy, "w");
 	bool good = out;
 	for (size_t i = 0; good && i < count; i++) {
 		bool is_absolute = *paths[i] == '/';

@@ -222,8 +222,7 @@ void drag_drop(struct seat *seat, uint32_t time_ms)
 static void take_drop(struct drag *drag, uint32_t time_ms)
 {
 	struct files *files = drag->seat->selection.files;
-	if (!is_foreign(drag) || !mws_courier_note_drop(files->courier) ||
-	    !drag->source->accepted) {
+	if (!is_foreign(drag) || !mws_courier_note_drop(files->courier)) {
 		drag_drop(drag->seat, time_ms);
 		return;
 	}

@@ -18,12 +18,12 @@ enum {
 };
 
 #define each_incoming(in, receiver) \
-	for (struct incoming *in = (receiver)->table; in < (receiver)->table + DEPOT_MAX_PARCELS; \
-	     in++)
+	for (struct incoming * (in) = (receiver)->table; \
+	     (in) < (receiver)->table + DEPOT_MAX_PARCELS; (in)++)
 
 #define each_waiter(call, receiver, in) \
 	calls_for_each(call, &(receiver)->depot->calls) \
-		if (call->parcel == &(in)->parcel)
+		if ((call)->parcel == &(in)->parcel)
 
 static void answer(struct call *call, const char *folder)
 {
@@ -136,6 +136,7 @@ static void fetch(struct receiver *receiver, struct incoming *in, struct call *c
 	struct mws_msg_courier_news *news = &in->parcel.news;
 	bool over = news->stage == MWS_PARCEL_OVER;
 	struct mws_error error;
+	news->missed = false;
 	if (over && news->outcome == MWS_FILES_DONE && is_untouched(in)) {
 		answer(call, in->folder);
 	} else if (call->manifest.withheld || (over && news->outcome != MWS_FILES_DONE) ||
@@ -278,7 +279,7 @@ static void take_data(struct receiver *receiver, struct incoming *in,
 	mws_read_bytes(&fresh, in->received - part->offset);
 	bool is_first = !in->unpacker;
 	struct mws_error error;
-	if ((is_first && !open_stage(receiver, in, &error)) ||
+	if ((is_first && !open_stage(receiver, in, &error)) || !in->unpacker ||
 	    !unpacker_write(in->unpacker, fresh.rest, &error) ||
 	    (in->unpacker->ended && !publish(in, &error))) {
 		conclude(receiver, in,
