@@ -148,6 +148,12 @@ def test_mistakes_are_named(terminal, workstation, laptop):
     assert "the session has no terminal" in alone.stderr
 
 
+def test_transfers_at_once_are_limited(terminal, workstation):
+    os.truncate(workstation.host.write("large", ""), 20_000_000)
+    mwsc = terminal.start("for i in $(seq 17); do mwsctl send large & done", options=UNASKED | SLOW)
+    mwsc.err.expect("nothing was sent: too many transfers are under way")
+
+
 def test_a_full_disk_leaves_nothing(terminal, workstation, laptop):
     make_large(workstation.host, 3_000_000)
     os.truncate(workstation.host.write("huge", ""), shutil.disk_usage(laptop.home).total + 2**30)
