@@ -68,7 +68,8 @@ bool mws_uri_to_path(struct mws_bytes uri, struct mws_path *path)
 bool mws_uri_is_link(struct mws_bytes uri)
 {
 	size_t size = 0;
-	while (size < uri.size && (isalnum(uri.data[size]) || memchr("+-.", uri.data[size], 3)))
+	while (size < uri.size &&
+	       (isalnum(uri.data[size]) || (uri.data[size] && strchr("+-.", uri.data[size]))))
 		size++;
 	return size && size < uri.size && uri.data[size] == ':' && !skip(&uri, "file:");
 }

@@ -44,7 +44,7 @@ struct calls {
 };
 
 #define calls_for_each(call, calls) \
-	for (struct call *call = (calls)->list; call < (calls)->list + CALLS_MAX; call++)
+	for (struct call * (call) = (calls)->list; (call) < (calls)->list + CALLS_MAX; (call)++)
 
 /* Owns both descriptors. With no room left, the oldest call is taken to hang. */
 void calls_add(struct calls *calls, const struct mws_msg *order, int in, int out);

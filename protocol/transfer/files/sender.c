@@ -11,8 +11,8 @@ enum {
 };
 
 #define each_outgoing(out, sender) \
-	for (struct outgoing *out = (sender)->table; out < (sender)->table + DEPOT_MAX_PARCELS; \
-	     out++)
+	for (struct outgoing * (out) = (sender)->table; \
+	     (out) < (sender)->table + DEPOT_MAX_PARCELS; (out)++)
 
 static bool is_download(const struct outgoing *out)
 {

@@ -1,6 +1,7 @@
 #include "protocol/transfer/files/walk.h"
 
 #include "protocol/util/clock.h"
+#include <assert.h>
 #include <errno.h>
 #include <fcntl.h>
 #include <string.h>
@@ -12,7 +13,9 @@
 
 static int get_folder(const struct walk *walk)
 {
-	return walk->depth ? dirfd(walk->folders[walk->depth - 1]) : AT_FDCWD;
+	int fd = walk->depth ? dirfd(walk->folders[walk->depth - 1]) : AT_FDCWD;
+	assert(fd >= 0 || fd == AT_FDCWD);
+	return fd;
 }
 
 static int open_entry(const struct walk *walk, int flags)

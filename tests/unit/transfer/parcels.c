@@ -191,6 +191,7 @@ static void only_a_window_is_held_and_can_be_sent_again(void **state)
 	struct outflow flow = { 0 };
 	assert_true(outflow_open(&flow, &items));
 	struct mws_bytes part;
+	assert_true(outflow_next(&flow, &part, &error));
 	while (outflow_is_ready(&flow, SIZE_MAX))
 		assert_true(outflow_next(&flow, &part, &error));
 	uint64_t last = flow.sent - part.size;
