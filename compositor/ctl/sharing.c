@@ -217,9 +217,12 @@ static bool parse(struct wish *wish, const struct verb *verb, int argc, char **a
 	optind = 0;
 	do {
 		int option = mws_next_option(argc, argv, "", long_options, error);
-		if (option >= 0 ? !take_option(wish, verb, option, error)
-				: optind < argc && !take_guest(wish, verb, argv[optind++], error))
+		if (option >= 0 && !take_option(wish, verb, option, error))
 			return false;
+		const char *word = option < 0 && optind < argc ? argv[optind] : NULL;
+		if (word && !take_guest(wish, verb, word, error))
+			return false;
+		optind += word != NULL;
 	} while (optind < argc);
 	if (has_both(wish, OPTION_ALL | OPTION_WINDOW))
 		return mws_fail(error, "give --all or --window, not both");

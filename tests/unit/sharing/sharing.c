@@ -9,7 +9,8 @@ static struct mws_error error;
 
 static struct mws_invitation make(uint8_t filler)
 {
-	struct mws_invitation invitation = { .pass = { UINT32_MAX - 1, 7 }, .port = 49152 };
+	struct mws_invitation invitation = { .pass = { .uid = UINT32_MAX - 1, .session_id = 7 },
+					     .port = 49152 };
 	memset(invitation.pass.secret, filler, sizeof(invitation.pass.secret));
 	assert_true(mws_fingerprint_bytes(&invitation.host, (struct mws_bytes){ &filler, 1 }));
 	return invitation;
