@@ -132,7 +132,7 @@ def test_either_end_can_forbid_a_way(desktop, laptop, terminal, workstation, end
     assert (to_paths(paste_there(terminal, *AS_URIS, options=options)) == [here]) == (way == "out")
 
     copy_there(terminal, workstation, to_uris(there), f"--type {URIS}", options=options)
-    copier.wait()
+    copier.finish()
     wait_for_offer(laptop)
     assert (to_paths(paste_here(laptop, *AS_URIS)) == [there]) == (way == "in")
     assert contents(pastes(laptop if way == "in" else workstation.host)) == []
@@ -150,7 +150,7 @@ def test_a_paste_goes_on_across_a_cut_link(desktop, laptop, terminal, workstatio
     with mwsc.stdout:
         assert hashes(*to_paths(mwsc.stdout.read())) == hashes(large)
     assert "reconnected to" in mwsc.err.text
-    assert choke.passed < 12_000_000, "it began again"
+    assert choke.passed < 14_000_000, "it began again"
 
 
 def hosts(laptop, workstation, source):

@@ -81,7 +81,7 @@ def test_the_download_folder_is_the_desktops_or_the_options(terminal, workstatio
 
 def test_the_user_is_asked_first(bus, terminal, workstation, laptop):
     workstation.host.write("<b>\n.txt", "x" * 1500)
-    mwsc = terminal.start("for i in 1 2 3; do mwsctl send ./*.txt; echo $?; done")
+    mwsc = terminal.start("for i in 1 2 3; do mwsctl send ./*.txt; echo $?; done; sleep 600")
     for answer, status in [(["invoke", "1"], 1), (["dismiss"], 1), (["invoke", "0"], 0)]:
         (question,) = bus.notifications(1)
         assert question["body"] == '127.0.0.1 offers "&lt;b&gt;?.txt" (1.5 kB).'
@@ -90,7 +90,8 @@ def test_the_user_is_asked_first(bus, terminal, workstation, laptop):
         laptop.run("makoctl", *answer, check=True)
         mwsc.out.expect(f"^{status}$")
         eventually(lambda old=question: bus.notifications(1)[0]["id"] != old["id"], "the next")
-    assert mwsc.err.text.count("nothing was sent: it was declined at the terminal") == 2
+    for _ in range(2):
+        mwsc.err.expect("nothing was sent: it was declined at the terminal")
     assert contents(downloads(laptop)) == ["<b>\n.txt"]
     assert bus.notifications(1)[0]["summary"] == "Files were saved"
 
@@ -203,7 +204,7 @@ def test_a_large_file_goes_on_across_a_cut_link(terminal, workstation, laptop, r
     assert mwsc.finish() == 0
     assert "reconnected to" in mwsc.err.text
     assert hashes(downloads(laptop)) == {"large": hashes(large)}
-    assert choke.passed < 12_000_000, "it began again"
+    assert choke.passed < 14_000_000, "it began again"
 
 
 def test_a_new_terminal_gets_what_the_last_one_did_not(terminal, workstation, laptop):

@@ -8,7 +8,8 @@
 #include <unistd.h>
 #include <xxhash.h>
 
-/* A program may be standing still meanwhile. */
+/* A program may be standing still meanwhile, so past these steps the clock decides. */
+#define STAMP_SURE_STEPS 512
 #define STAMP_US (250 * MWS_MS)
 
 static int get_folder(const struct walk *walk)
@@ -125,11 +126,15 @@ struct stamp walk_stamp(const struct items *items)
 	struct walk walk = { .items = items };
 	struct mws_error error;
 	int64_t deadline_us = mws_now_us() + STAMP_US;
-	for (enum walk_step step;
-	     has_folder && stamp.inside && (step = walk_next(&walk, &error)) != WALK_END;)
-		stamp.inside = step == WALK_FAILED || mws_now_us() > deadline_us
+	for (size_t steps = 0; has_folder && stamp.inside; steps++) {
+		enum walk_step step = walk_next(&walk, &error);
+		if (step == WALK_END)
+			break;
+		bool is_late = steps >= STAMP_SURE_STEPS && mws_now_us() > deadline_us;
+		stamp.inside = step == WALK_FAILED || is_late
 			? 0
 			: mix(stamp.inside, walk.name, &walk.status);
+	}
 	walk_finish(&walk);
 	return stamp;
 }
