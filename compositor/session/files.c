@@ -4,6 +4,11 @@
 #include "compositor/session/late_drop.h"
 #include "compositor/session/seat.h"
 
+enum {
+	MAX_BACKLOG = 64 * 1024,
+	PAUSE_MS = 1,
+};
+
 static void handle_send(void *data, const struct mws_msg *msg)
 {
 	struct files *files = data;
@@ -46,9 +51,24 @@ static void handle_news(void *data, const struct mws_msg_courier_news *news)
 
 static const struct mws_courier_listener courier_listener = { handle_send, handle_news };
 
+/* The link puts pictures first, but in the socket that leads to it they would wait behind files. */
 static int handle_courier_ready(int fd, uint32_t mask, void *data)
 {
-	mws_courier_dispatch(data);
+	struct files *files = data;
+	if (files->terminal && files_are_leaving(files) &&
+	    mws_channel_backlog(peer_get_channel(files->terminal)) > MAX_BACKLOG) {
+		wl_event_source_fd_update(files->source, 0);
+		wl_event_source_timer_update(files->pause, PAUSE_MS);
+	} else {
+		mws_courier_dispatch(files->courier);
+	}
+	return 0;
+}
+
+static int handle_pause_end(void *data)
+{
+	struct files *files = data;
+	wl_event_source_fd_update(files->source, WL_EVENT_READABLE);
 	return 0;
 }
 
@@ -80,16 +100,18 @@ bool files_init(struct files *files, struct seat *seat, struct wl_event_loop *lo
 	wl_signal_init(&files->events.rest);
 	seat->selection.files = files;
 	if (files->courier)
-		files->source = wl_event_loop_add_fd(loop, mws_courier_get_fd(files->courier),
-						     WL_EVENT_READABLE, handle_courier_ready,
-						     files->courier);
-	return files->source;
+		files->source =
+			wl_event_loop_add_fd(loop, mws_courier_get_fd(files->courier),
+					     WL_EVENT_READABLE, handle_courier_ready, files);
+	files->pause = wl_event_loop_add_timer(loop, handle_pause_end, files);
+	return files->source && files->pause;
 }
 
 void files_finish(struct files *files)
 {
 	late_drops_destroy(&files->late_drops);
 	source_clear(&files->source);
+	source_clear(&files->pause);
 	mws_courier_destroy(files->courier);
 	wl_array_release(&files->leaving);
 }

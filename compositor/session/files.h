@@ -18,7 +18,7 @@ struct files {
 
 	struct wl_array leaving; /* the ids of the parcels that are on their way out */
 	struct peer *terminal;
-	struct wl_event_source *source;
+	struct wl_event_source *source, *pause;
 };
 
 /* seat is the owner's, whose clipboard and drags carry files from now on. */
