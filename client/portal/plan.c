@@ -90,7 +90,7 @@ bool plan_init(struct plan *plan, int argc, char **argv, struct mws_error *error
 		return false;
 	const struct options *options = &plan->options;
 	return (options->action == OPTIONS_RUN && options->errand == OPTIONS_START &&
-		!options->screenshot) ||
+		!options->screenshot && !options->doctor && !options->join) ||
 		mws_fail(error, "%s takes only options that say how to connect; see mws-portal(8)",
 			 argv[2]);
 }

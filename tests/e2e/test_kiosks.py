@@ -11,21 +11,11 @@ import pytest
 
 from support.desktop import Desktop, Rect
 from support.events import TIMEOUT, eventually
-from support.kiosk import MONITOR, Avahi, Kiosk, find_card, name_page
+from support.kiosk import GREEN, MONITOR, SWAY, Avahi, Kiosk, find_card, name_page
 from support.processes import descendants, wait_gone
 from support.relay import Relay
 from support.sessions import kill_daemon, status, wait_states
 from support.workstation import Terminal
-
-GREEN = (0, 160, 80)
-FOOT = "foot -o colors.background={:02x}{:02x}{:02x}".format(*GREEN)
-SWAY = f"""
-default_border none
-swaybg_command -
-xwayland disable
-bindsym F10 exit
-exec {FOOT} sh -c 'stty raw -echo; exec cat >typed'
-"""
 
 
 @pytest.fixture
@@ -208,6 +198,7 @@ def test_a_mistake_in_the_settings_is_shown_on_the_screen(laptop):
         ("--portal -o UseSSH=yes", "none of -l, --ssh and --proxy-command"),
         ("--portal --resume xavier", "only options that say how to connect"),
         ("--console --list", "only options that say how to connect"),
+        ("--portal --doctor xavier", "only options that say how to connect"),
         ("--portal -o Colour=red", "Colour"),
         ("xavier --portal", "must come first"),
         ("--portal xavier", "run this under cage"),

@@ -15,6 +15,17 @@ CARD = (0x16, 0x13, 0x3A)
 CARD_WIDTHS = {"login": 400, "notice": 540, "sessions": 580}
 MONITOR = Rect(0, 0, 1280, 720)
 
+# A desktop that is all green, keeps what is typed, and logs out on F10.
+GREEN = (0, 160, 80)
+FOOT = "foot -o colors.background={:02x}{:02x}{:02x}".format(*GREEN)
+SWAY = f"""
+default_border none
+swaybg_command -
+xwayland disable
+bindsym F10 exit
+exec {FOOT} sh -c 'stty raw -echo; exec cat >typed'
+"""
+
 
 def find_card(pixels):
     """The Rect of the card, or None."""
