@@ -98,13 +98,14 @@ static const struct wlr_primary_selection_source_impl primary_impl = {
 static void install(struct clipboard *clipboard, enum MwsSelection selection, struct proxy *proxy)
 {
 	struct wlr_seat *seat = clipboard->wlr_seat;
-	uint32_t serial = wl_display_next_serial(seat->display);
 	clipboard->proxies[selection] = proxy;
 	clipboard->offered[selection] = 0;
+	/* With a new serial, wlroots would refuse a copy that a slow program has yet to make. */
 	if (selection == MWS_SELECTION_CLIPBOARD)
-		wlr_seat_set_selection(seat, proxy ? &proxy->data : NULL, serial);
+		wlr_seat_set_selection(seat, proxy ? &proxy->data : NULL, seat->selection_serial);
 	else
-		wlr_seat_set_primary_selection(seat, proxy ? &proxy->primary : NULL, serial);
+		wlr_seat_set_primary_selection(seat, proxy ? &proxy->primary : NULL,
+					       seat->primary_selection_serial);
 }
 
 static bool take_offer(struct clipboard *clipboard, const struct mws_msg_selection *offer,

@@ -25,6 +25,10 @@ def png():
     return file.getvalue()
 
 
+def encode(data):
+    return base64.b64encode(data).decode()
+
+
 def copy_here(laptop, data, *flags):
     file = laptop.write("copied", data)
     with file.open() as opened:
@@ -66,7 +70,6 @@ def test_data_arrives_identical_each_way(desktop, laptop, terminal, workstation,
 
 def test_a_copy_survives_a_change_of_focus_that_crosses_it(desktop, laptop, terminal, relay):
     """The desktop offers its old clipboard again at each change of focus."""
-    copy_here(laptop, b"old")
     how = {"via": relay, "options": {"ReconnectTime": 0}}
     foot = Foot(desktop, lambda *command: terminal.start(*command, **how))
     workstation = terminal.workstation.host
@@ -75,10 +78,15 @@ def test_a_copy_survives_a_change_of_focus_that_crosses_it(desktop, laptop, term
     desktop.type("a")
     foot.typed("a")
 
+    def wait_for_foot_to_paste(data):
+        foot.typed(lambda text: encode(data) in text or foot.print("\033]52;c;?\a"))
+
+    # This offer is newer than the key with which foot will copy.
+    copy_here(laptop, b"old")
+    wait_for_foot_to_paste(b"old")
     relay.filter = lambda packet: [packet.data] * (packet.direction == "up")
-    new = base64.b64encode(b"new").decode()
-    foot.print(f"\033]52;c;{new}\a")
-    foot.typed(lambda text: new in text or foot.print("\033]52;c;?\a"))  # reads it back
+    foot.print(f"\033]52;c;{encode(b'new')}\a")
+    wait_for_foot_to_paste(b"new")
     other.window.command("focus")
     desktop.type("b")
     other.typed("b")
