@@ -169,7 +169,8 @@ def follow_guide(xavier, laptop, desktop):
 
 def check_survival(guest, desktop):
     before = describe(guest)
-    guest.run("echo 'GraceTime 8h' >>/etc/mws/mwsd.conf && systemctl reload mwsd")
+    guest.run("echo 'GraceTime soon' >>/etc/mws/mwsd.conf && ! systemctl reload mwsd")
+    guest.run("sed -i s/soon/8h/ /etc/mws/mwsd.conf && systemctl reload mwsd")
     for change in ("systemctl restart mwsd", "apt install ./newer/*.deb"):
         daemon = guest.run("systemctl show -P MainPID mwsd")
         guest.run(change)
