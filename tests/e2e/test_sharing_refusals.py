@@ -332,7 +332,7 @@ def test_x11_popups_of_another_program_are_not_shown(workstation):
     second = Dialer(workstation)()
     second.describe()
     popup = "toplevel .p; wm overrideredirect .p 1; wm geometry .p {}+500+500; update"
-    own = f"wm title . shared; update; bind . <Key> {{{popup.format('40x40')}}}"
+    own = f"wm title . shared; bind . <Key> {{{popup.format('40x40')}}}"
     second.run(f"wish {workstation.host.write('own.tcl', own)}")
     window = second.window("shared")
     guest = enter(workstation, "--window", "shared", "--control")
@@ -354,8 +354,9 @@ def test_invitations_guests_seats_and_keymaps_are_limited(workstation, owner):
     assert "only 8 seats" in owner.fails("admit")
 
     assert crowd[0].next_state() == raw_guest.CONTROLLING
-    for _ in range(200):
-        crowd[0].describe()
+    with crowd[0].link.changed:  # or the association could end in the middle
+        for _ in range(60):
+            crowd[0].describe()
     assert crowd[0].expect_error() == (RESOURCE, KEYMAP, 0, 1)
     assert [each["id"] for each in ctl(owner.host, "admit")] == list(range(2, 17))
 
