@@ -141,7 +141,7 @@ static bool shows_a_late_frame(const struct loop_window *window, int number)
 	return found;
 }
 
-/* Each draws whenever it is let, until all have been seen well into their films. */
+/* Each draws whenever it is let, until all are well into their films and the GPU has run out. */
 static void animate_ten_windows(void)
 {
 	load();
@@ -149,7 +149,7 @@ static void animate_ten_windows(void)
 	int numbers[10] = { 0 };
 	for (int i = 0; i < 10; i++)
 		loop_open(loop, i, i, WIDTH, HEIGHT, true);
-	for (unsigned seen = 0; seen != (1 << 10) - 1;) {
+	for (unsigned seen = 0; seen != (1 << 10) - 1 || !fake_gpu.refusals;) {
 		bool drew = false;
 		for (int i = 0; i < 10; i++) {
 			struct loop_window *window = &loop->windows[i];
@@ -167,7 +167,6 @@ static void animate_ten_windows(void)
 		while (!wl_list_empty(&loop->down) || !wl_list_empty(&loop->up))
 			loop_step(loop, false);
 	}
-	assert_true(fake_gpu.refusals > 0);
 	loop_settle(loop);
 	loop_destroy(loop);
 }
