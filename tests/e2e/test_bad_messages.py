@@ -49,7 +49,7 @@ def carry_on(peer, phase):
     """Shows that the association still works, and that no other error is on its way."""
     for step in [peer.greet, peer.prove][PHASES.index(phase) :]:
         step()
-    peer.run("true")
+    peer.run("exec sleep 1d")  # one that exits would end the session, and the association
 
 
 def named(name):
