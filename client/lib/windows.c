@@ -122,6 +122,9 @@ static void destroy(struct mws_windows *windows, const struct mws_window *root)
 			link = &window->next;
 			continue;
 		}
+		/* A dialog may be older than its parent, and so outlast it here. */
+		if (!root && window->kind != MWS_WINDOW_POPUP)
+			window->parent = NULL;
 		*link = window->next;
 		window->next = doomed;
 		doomed = window;

@@ -16,6 +16,8 @@ static void handle_described(void *data, struct mws_window *window)
 
 static void handle_destroyed(void *data, struct mws_window *window)
 {
+	for (size_t i = 0; window->parent && i < destroyed_count; i++)
+		assert_int_not_equal(window->parent->id, destroyed[i]);
 	destroyed[destroyed_count++] = window->id;
 }
 
@@ -64,6 +66,15 @@ static void popups_go_before_their_parent(void **state)
 		(struct mws_msg){ .type = MWS_WINDOW_DESTROYED, .window_destroyed.window_id = 1 }));
 	assert_int_equal(destroyed_count, 3);
 	assert_memory_equal(destroyed, ((uint32_t[]){ 3, 2, 1 }), 3 * sizeof(uint32_t));
+}
+
+static void a_dialog_never_names_a_parent_that_has_gone(void **state)
+{
+	assert_true(open_window(1, 0) && open_window(2, 0));
+	assert_true(configure((struct mws_msg_configure_window){ .window_id = 1, .parent_id = 2 }));
+	mws_windows_destroy(windows);
+	windows = NULL;
+	assert_int_equal(destroyed_count, 2);
 }
 
 static void orphans_twins_and_wrong_kinds_are_refused(void **state)
@@ -116,6 +127,7 @@ int main(void)
 #define TEST(name) cmocka_unit_test_setup_teardown(name, set_up, tear_down)
 	const struct CMUnitTest tests[] = {
 		TEST(popups_go_before_their_parent),
+		TEST(a_dialog_never_names_a_parent_that_has_gone),
 		TEST(orphans_twins_and_wrong_kinds_are_refused),
 		TEST(a_loop_of_dialogs_is_cut),
 		TEST(what_would_upset_the_local_compositor_never_reaches_it),
