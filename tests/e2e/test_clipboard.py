@@ -3,6 +3,8 @@
 import base64
 import io
 import random
+import signal
+from concurrent.futures import ThreadPoolExecutor
 
 import numpy as np
 import pytest
@@ -91,6 +93,27 @@ def test_a_copy_survives_a_change_of_focus_that_crosses_it(desktop, laptop, term
     desktop.type("b")
     other.typed("b")
     relay.filter = lambda packet: [packet.data]
+    eventually(lambda: paste_here(laptop) == b"new", "the session's copy")
+
+
+def test_so_it_does_when_they_cross_at_a_slow_desktop(desktop, laptop, terminal, workstation):
+    copy_here(laptop, b"old")
+    foot = Foot(desktop, lambda *command: terminal.start(*command, env={"MWS_DEBUG": "wire"}))
+    other = Foot(desktop, lambda *command: workstation.host.start("mwsctl", "run", *command))
+    foot.window.command("focus")
+    desktop.type("a")
+    foot.typed("a")
+
+    desktop.process.send_signal(signal.SIGSTOP)
+    with ThreadPoolExecutor() as pool:
+        pool.submit(other.window.command, "focus")
+        try:
+            foot.print(f"\033]52;c;{encode(b'new')}\a")
+            foot.process.err.expect("<- .*SELECTION")
+        finally:
+            desktop.process.send_signal(signal.SIGCONT)
+    desktop.type("b")
+    other.typed("b")
     eventually(lambda: paste_here(laptop) == b"new", "the session's copy")
 
 

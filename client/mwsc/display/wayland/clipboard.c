@@ -101,6 +101,7 @@ static void tell_offer(struct clipboard_selection *selection)
 	selection->offer_id = 0;
 	watch_for_paste(selection, types);
 	if (!allows(clipboard, MWS_CAP_CLIPBOARD_IN) || (!types && !had_offer) ||
+	    selection->claim ||
 	    (types && selection->source &&
 	     mws_types_contain(mws_types_get(types), clipboard->mark)))
 		return;
@@ -205,8 +206,19 @@ static void handle_transfers_provide(void *data, uint32_t offer_id, const char *
 
 /* The session's offers, as sources on the desktop. */
 
+static void handle_claimed(void *data, struct wl_callback *callback, uint32_t serial)
+{
+	struct clipboard_selection *selection = data;
+	wl_callback_destroy(callback);
+	selection->claim = NULL;
+}
+
+static const struct wl_callback_listener claim_listener = { handle_claimed };
+
 static void drop_source(struct clipboard_selection *selection)
 {
+	if (selection->claim)
+		handle_claimed(selection, selection->claim, 0);
 	if (selection->source && is_primary(selection))
 		zwp_primary_selection_source_v1_destroy((void *)selection->source);
 	else if (selection->source)
@@ -289,6 +301,8 @@ static void create_source(struct clipboard_selection *selection, struct mws_byte
 		wl_data_source_add_listener(source, &source_listener, selection);
 		wl_data_device_set_selection(clipboard->data_device, source, serial);
 	}
+	selection->claim = wl_display_sync(globals->display);
+	wl_callback_add_listener(selection->claim, &claim_listener, selection);
 }
 
 static bool take_session_offer(struct clipboard *clipboard, const struct mws_msg_selection *offer,

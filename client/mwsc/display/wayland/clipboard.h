@@ -26,6 +26,8 @@ struct clipboard {
 		/* Ours, standing in for the session's offer of this id. */
 		struct wl_proxy *source;
 		uint32_t source_id;
+		/* Until the desktop has heard of that source, its offers are out of date. */
+		struct wl_callback *claim;
 	} selections[MWS_SELECTION_COUNT];
 };
 
