@@ -7,6 +7,7 @@ import subprocess
 
 import pytest
 
+from support.desktop import Desktop
 from support.events import TIMEOUT, eventually
 from support.processes import wait_gone
 from support.raw import RawTerminal
@@ -147,3 +148,32 @@ def test_the_user_is_told_why_a_session_died(terminal, victim, cause, attached):
         mwsc = terminal.start(arguments=[f"--resume={session}"])
     assert mwsc.finish() == 255
     assert f"session {session} has ended: {cause}" in mwsc.err.items[-1]
+
+
+def test_a_whole_desktop_outlives_its_nest(desktop, terminal, workstation):
+    config = "default_border none\nexec foot sh -c 'stty raw; exec cat >typed'\n"
+    home = workstation.host.home
+    workstation.host.write(".config/sway/config", config)
+    terminal.start("sway")
+    desktop.window()
+    eventually((home / "typed").exists, "the desktop's program")
+    kill(*find("mws-nest"))
+
+    def has_a_key():
+        desktop.tap("a")
+        return (home / "typed").read_text()
+
+    assert set(eventually(has_a_key, "a key")) == {"a"}
+
+
+@pytest.mark.parametrize("victim", ["mwsdm", "mws-session"])
+def test_at_the_greeter(server, victim):
+    terminal = server.start().terminal(server.add_user("chris"))
+    terminal.host.write(".config/mws/config", "")
+    desktop = Desktop(terminal.host)
+    mwsc = terminal.start()
+    desktop.window(pid=mwsc.pid)
+    kill(*find(victim))
+    assert mwsc.finish() == 255
+    assert "greeter" in mwsc.err.items[-1]
+    desktop.window(pid=terminal.start().pid)
