@@ -175,5 +175,5 @@ def test_at_the_greeter(server, victim):
     desktop.window(pid=mwsc.pid)
     kill(*find(victim))
     assert mwsc.finish() == 255
-    assert "greeter" in mwsc.err.items[-1]
+    assert "see mwsd's log" in mwsc.err.items[-1]
     desktop.window(pid=terminal.start().pid)
