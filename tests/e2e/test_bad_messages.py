@@ -8,7 +8,7 @@ import pytest
 
 from support import raw
 from support.events import eventually
-from support.processes import descendants, wait_gone
+from support.processes import descendants, find, wait_gone
 from support.raw import ERROR, EXEC_REQUEST, QUERY, RawTerminal, message
 
 PROTOCOL, SESSION = 701, 702
@@ -50,10 +50,6 @@ def carry_on(peer, phase):
     for step in [peer.greet, peer.prove][PHASES.index(phase) :]:
         step()
     peer.run("exec sleep 1d")  # one that exits would end the session, and the association
-
-
-def named(name):
-    return [pid for pid, found in descendants().items() if found == name]
 
 
 def error(fatal):
@@ -133,19 +129,19 @@ def test_errors_are_rate_limited(terminal):
 @pytest.mark.parametrize("last_word", [error(fatal=1), b"rubbish"], ids=["error", "rubbish"])
 def test_programs_outlive_a_fatal_fault(terminal, last_word):
     peer = connect(terminal, "active")
-    (listener,) = [pid for pid in named("mws-link") if descendants(pid)]
+    (listener,) = [pid for pid in find("mws-link") if descendants(pid)]
     links = descendants(listener)
     peer.run("exec sleep 600")
-    programs = eventually(lambda: named("sleep"), "the program")
+    programs = eventually(lambda: find("sleep"), "the program")
     peer.send(last_word)
     peer.expect_close()
     assert wait_gone(links)
-    assert named("sleep") == programs
+    assert find("sleep") == programs
 
 
 def test_links_go_with_mwsd(terminal, workstation):
     peers = [connect(terminal, phase) for phase in PHASES]
-    links = named("mws-link")
+    links = find("mws-link")
     assert len(links) == 1 + len(peers)
     os.kill(workstation.daemon.pid, signal.SIGKILL)
     for peer in peers:

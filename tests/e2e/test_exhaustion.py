@@ -10,8 +10,9 @@ from pathlib import Path
 import pytest
 
 from support.events import eventually
+from support.processes import find
 from support.sessions import detach, status, wait_states
-from support.survivor import Survivor, find
+from support.survivor import Survivor
 from support.workstation import Terminal, Workstation
 
 YEAR = 365 * 24 * 3600

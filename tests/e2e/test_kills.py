@@ -2,28 +2,20 @@
 programs with it, and then the user is told why."""
 
 import os
-import signal
 import subprocess
 
 import pytest
 
 from support.desktop import Desktop
 from support.events import TIMEOUT, eventually
-from support.processes import wait_gone
+from support.processes import find, kill, wait_gone
 from support.raw import RawTerminal
 from support.sessions import detach, kill_daemon, kill_links, wait_states
-from support.survivor import Survivor, find
+from support.survivor import Survivor
 
 # Each of these starts a helper of the session's.
 WAKE_HELPERS = "pw-cli info 0; busctl --user list"
 FRONT = ["link", "listener", "mwsd"]
-
-
-def kill(*pids):
-    assert pids
-    for pid in pids:
-        os.kill(pid, signal.SIGKILL)
-    assert wait_gone(pids)
 
 
 def kill_front(workstation, victim):

@@ -8,10 +8,10 @@ from pathlib import Path
 import pytest
 
 from support import raw
-from support.processes import wait_gone
+from support.processes import find, wait_gone
 from support.puppet import Puppet
 from support.raw import RawTerminal, message
-from support.survivor import Survivor, find
+from support.survivor import Survivor
 
 MAX_PEAK_MB = 300
 RESOURCE, RESUME_REQUEST = 705, 101

@@ -33,6 +33,11 @@ def descendants(ancestor=None):
     return found
 
 
+def find(name, below=None):
+    """The processes of that name, parents first."""
+    return [pid for pid, found in descendants(below).items() if found == name]
+
+
 def wait_gone(pids, timeout=TIMEOUT):
     """Waits for processes that need not be our children; says whether all have exited."""
     deadline = time.monotonic() + timeout
@@ -41,6 +46,13 @@ def wait_gone(pids, timeout=TIMEOUT):
             if not select.select([handle], [], [], max(deadline - time.monotonic(), 0))[0]:
                 return False
     return True
+
+
+def kill(*pids):
+    assert pids
+    for pid in pids:
+        os.kill(pid, signal.SIGKILL)
+    assert wait_gone(pids)
 
 
 def send_signal(pid, *numbers):

@@ -1,11 +1,10 @@
 """Looking at sessions, and at the processes that serve them."""
 
 import json
-import os
 import signal
 
 from .events import TIMEOUT, eventually
-from .processes import descendants, wait_gone
+from .processes import descendants, find, kill, wait_gone
 
 
 def listed(terminal):
@@ -33,17 +32,12 @@ def detach(mwsc):
 
 def kill_links(workstation):
     """Spares the listener, whose children they are."""
-    below = descendants(workstation.daemon.pid)
-    helpers = [pid for pid, name in below.items() if name == "mws-link"]
-    links = [pid for helper in helpers for pid in descendants(helper)]
-    assert links
-    for pid in links:
-        os.kill(pid, signal.SIGKILL)
-    assert wait_gone(links)
+    helpers = find("mws-link", workstation.daemon.pid)
+    kill(*(pid for helper in helpers for pid in descendants(helper)))
 
 
 def kill_daemon(workstation):
     """Returns once its port is free."""
-    helpers = [p for p, name in descendants(workstation.daemon.pid).items() if name == "mws-link"]
+    helpers = find("mws-link", workstation.daemon.pid)
     workstation.daemon.kill()
     assert wait_gone([workstation.daemon.pid, *helpers])

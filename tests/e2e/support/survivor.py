@@ -2,15 +2,9 @@
 
 import itertools
 
-from .processes import descendants
 from .sessions import status
 
 SIZE = (200, 100)
-
-
-def find(name, below=None):
-    """The processes of that name, parents first."""
-    return [pid for pid, found in descendants(below).items() if found == name]
 
 
 class Survivor:
